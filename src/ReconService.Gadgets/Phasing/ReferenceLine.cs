@@ -15,7 +15,7 @@ internal sealed class ReferenceLine
 
     private readonly VoxelTrains frame;
     private readonly LineSearch search;
-    private readonly float[] powers;
+    private readonly ArraySegment<float> powers;
     private readonly double binNoise;
     private readonly ExpectedSpectrum expected;
 
@@ -23,7 +23,7 @@ internal sealed class ReferenceLine
     {
         var (voxels, trains, columns) = (frame.Grid.Count, frame.Rows.Trains, frame.Grid.SizeX);
         (this.frame, search) = (frame, new(frame.Time, frame.Spectrometer));
-        powers = new float[voxels * search.Bins];
+        powers = FloatPool.Rent(voxels * search.Bins, zeros: true);
         Parallel.For(0, frame.Rows.Lines, line =>
             search.AddPowers(i => frame.Fid(line * columns + i % columns, i / columns),
                 trains * columns, powers.AsSpan(line * columns * search.Bins, columns * search.Bins)));
@@ -46,6 +46,7 @@ internal sealed class ReferenceLine
             FrequenciesHz[voxel] = (shiftPpm is null ? OtherLineHz(voxel) : null) ?? NominalHz + OffsetsHz[voxel];
             search.Measure(train => frame.Fid(voxel, train), FrequenciesHz[voxel], Amplitudes.AsSpan(voxel * trains, trains));
         });
+        FloatPool.Return(powers);
     }
 
     /// <summary>Where the line is in the frame as a whole.</summary>
