@@ -90,37 +90,28 @@ internal sealed class Fft
     private void TransformRows(Span<float> rows, bool inverse)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(rows.Length % (2 * Length), 0);
-        var (lanes, size, length) = (ComplexLanes.Count, Length * Vector<float>.Count, Length);
+        var size = Length * Vector<float>.Count;
         using var work = new Scratch(2 * size);
-        var samples = MemoryMarshal.Cast<float, ulong>(rows);
-        var gathered = MemoryMarshal.Cast<float, ulong>(work.Span[..size]);
-        for (var first = 0; first < samples.Length; first += lanes * length)
+        var whole = rows.Length / size * size;
+        for (var first = 0; first < whole; first += size)
         {
-            var group = samples.Slice(first, Math.Min(lanes * length, samples.Length - first));
-            if (group.Length < gathered.Length)
-            {
-                gathered.Clear();
-            }
+            TransformGroup(rows.Slice(first, size), work.Span, inverse);
+        }
 
-            for (var lane = 0; lane * length < group.Length; lane++)
-            {
-                Copy(ref group[lane * length], 1, ref gathered[lane], lanes, length);
-            }
-
-            var result = MemoryMarshal.Cast<float, ulong>(TransformColumns(work.Span[..size], work.Span[size..], inverse));
-            for (var lane = 0; lane * length < group.Length; lane++)
-            {
-                Copy(ref result[lane], lanes, ref group[lane * length], 1, length);
-            }
+        if (whole < rows.Length)
+        {
+            using var padded = new Scratch(size);
+            padded.Span.Clear();
+            rows[whole..].CopyTo(padded.Span);
+            TransformGroup(padded.Span, work.Span, inverse);
+            padded.Span[..(rows.Length - whole)].CopyTo(rows[whole..]);
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Copy(ref ulong from, nint fromStep, ref ulong to, nint toStep, nint count)
+    // As many signals as there are lanes.
+    private void TransformGroup(Span<float> group, Span<float> work, bool inverse)
     {
-        for (nint n = 0; n < count; n++)
-        {
-            Unsafe.Add(ref to, n * toStep) = Unsafe.Add(ref from, n * fromStep);
-        }
+        Transposition.Apply(group, work, ComplexLanes.Count, Length);
+        Transposition.Apply(TransformColumns(work[..group.Length], work[group.Length..], inverse), group, Length, ComplexLanes.Count);
     }
 }

@@ -14,7 +14,7 @@ internal static unsafe class Transposition
         {
             var from = (double*)first;
             var to = (double*)second;
-            var (tiledRows, tiledColumns) = Sse2.IsSupported ? (rows & ~3, columns & ~3) : (0, 0);
+            var (tiledRows, tiledColumns) = Avx.IsSupported ? (rows & ~3, columns & ~3) : (0, 0);
             for (var column = 0; column < tiledColumns; column += 4)
             {
                 for (var row = 0; row < tiledRows; row += 4)
@@ -23,9 +23,9 @@ internal static unsafe class Transposition
                 }
             }
 
-            for (var column = 0; column < columns; column++)
+            for (var row = 0; row < rows; row++)
             {
-                for (var row = column < tiledColumns ? tiledRows : 0; row < rows; row++)
+                for (var column = row < tiledRows ? tiledColumns : 0; column < columns; column++)
                 {
                     ((long*)to)[(long)column * rows + row] = ((long*)from)[(long)row * columns + column];
                 }
@@ -36,14 +36,13 @@ internal static unsafe class Transposition
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Tile(double* from, long fromStride, double* to, long toStride)
     {
-        for (var half = 0; half < 4; half += 2, from += 2, to += 2 * toStride)
-        {
-            var (a, b) = (Sse2.LoadVector128(from), Sse2.LoadVector128(from + fromStride));
-            var (c, d) = (Sse2.LoadVector128(from + 2 * fromStride), Sse2.LoadVector128(from + 3 * fromStride));
-            Sse2.Store(to, Sse2.UnpackLow(a, b));
-            Sse2.Store(to + 2, Sse2.UnpackLow(c, d));
-            Sse2.Store(to + toStride, Sse2.UnpackHigh(a, b));
-            Sse2.Store(to + toStride + 2, Sse2.UnpackHigh(c, d));
-        }
+        var (first, second) = (Avx.LoadVector256(from), Avx.LoadVector256(from + fromStride));
+        var (third, fourth) = (Avx.LoadVector256(from + 2 * fromStride), Avx.LoadVector256(from + 3 * fromStride));
+        var (upperEven, upperOdd) = (Avx.UnpackLow(first, second), Avx.UnpackHigh(first, second));
+        var (lowerEven, lowerOdd) = (Avx.UnpackLow(third, fourth), Avx.UnpackHigh(third, fourth));
+        Avx.Store(to, Avx.Permute2x128(upperEven, lowerEven, 0x20));
+        Avx.Store(to + toStride, Avx.Permute2x128(upperOdd, lowerOdd, 0x20));
+        Avx.Store(to + 2 * toStride, Avx.Permute2x128(upperEven, lowerEven, 0x31));
+        Avx.Store(to + 3 * toStride, Avx.Permute2x128(upperOdd, lowerOdd, 0x31));
     }
 }
