@@ -14,15 +14,19 @@ internal sealed class Average(AverageSettings settings, ScanContext scan) : IGad
 {
     private readonly SortedDictionary<int, FrameSum> open = [];
     private LiveView? view;
+    private HeadStart? headStart;
     private Shot? latest;
     private FrameSum? referenceSum;
-    private RowStore? reference;
+    private RowStore? newReference, lastReference;
     private bool sawUnflaggedShot;
     private int nextFrame;
 
+    /// <summary>The mean of the reference shots since the last frame, or else the one that that frame had.</summary>
+    private RowStore? Reference => (newReference ??= referenceSum?.MeanAsReference()) ?? lastReference;
+
     public void Process(Shot shot, IGadgetOutput output)
     {
-        (latest, view) = (shot, view ?? new(shot.Layout.Encoding, scan));
+        (latest, view, headStart) = (shot, view ?? new(shot.Layout.Encoding, scan), headStart ?? new(shot.Layout.Encoding));
         if (SetAsideReference(shot))
         {
             return;
@@ -57,6 +61,10 @@ internal sealed class Average(AverageSettings settings, ScanContext scan) : IGad
         else
         {
             view.ShotCame(sum, shot.Readouts, output);
+            if (!settings.InterleavedFrames && headStart.IsDue(sum, shot.Place.Line))
+            {
+                headStart.SendHead(sum, Reference, output);
+            }
         }
     }
 
@@ -80,6 +88,7 @@ internal sealed class Average(AverageSettings settings, ScanContext scan) : IGad
         else if (shot.Place.IsReference && sawUnflaggedShot)
         {
             (referenceSum ??= new(shot.Layout, 0)).Add(shot);
+            newReference = null;
             return true;
         }
 
@@ -113,18 +122,16 @@ internal sealed class Average(AverageSettings settings, ScanContext scan) : IGad
             output.Publish(new ScanWarning(text, DataIsMissing: isAtEnd && !sum.IsFlaggedEnded));
         }
 
-        if (referenceSum is not null)
+        if (referenceSum is not null && Reference is null)
         {
-            (reference, referenceSum) = (referenceSum.FinishAsReference() ?? reference, null);
-            if (reference is null)
-            {
-                scan.Warn("The shots flagged as phase correction lack some echoes or shifts, so they were not used.");
-            }
+            scan.Warn("The shots flagged as phase correction lack some echoes or shifts, so they were not used.");
         }
 
+        lastReference = Reference;
+        referenceSum?.Release();
+        (newReference, referenceSum, nextFrame) = (null, null, sum.Frame + 1);
         open.Remove(sum.Frame);
-        nextFrame = sum.Frame + 1;
         view!.FrameEnded(sum, latest!.Readouts, output);
-        output.Emit(sum.Finish(reference?.Copy()));
+        headStart!.SendRest(sum, lastReference, output);
     }
 }

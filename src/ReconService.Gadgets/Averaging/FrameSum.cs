@@ -7,6 +7,8 @@ namespace ReconService.Gadgets;
 /// <summary>The running sum of a frame's shots, whose size does not depend on the number of averages.</summary>
 internal sealed class FrameSum(ScanLayout layout, int frame)
 {
+    private const double LargestCopiedBytes = 1 << 27;
+
     private readonly EncodingPlan encoding = layout.Encoding;
     private readonly RowStore rows = new(layout.Encoding.Lines, layout.Encoding.Trains, layout.Channels, layout.Columns, layout.Points);
     private double firstSeconds = double.PositiveInfinity, lastSeconds = double.NegativeInfinity;
@@ -19,6 +21,8 @@ internal sealed class FrameSum(ScanLayout layout, int frame)
     public bool IsFlaggedEnded { get; private set; }
 
     public double Bytes => rows.Bytes;
+
+    public bool IsCheapToCopy => Bytes <= LargestCopiedBytes;
 
     // A shot lasts until the next pulse.
     private double MiddleSeconds =>
@@ -46,17 +50,21 @@ internal sealed class FrameSum(ScanLayout layout, int frame)
     /// <summary>Turns the sums into means, and gives them away.</summary>
     public KSpace Finish(RowStore? reference) => Mean(rows, Counts, reference);
 
-    public KSpace Snapshot() => Mean(rows.Copy(), Counts.Copy(), null);
+    /// <summary>The same for one line, which the others then lack.</summary>
+    public KSpace FinishLine(int line) => Mean(rows.Split(line), Counts, null);
+
+    /// <summary>The means so far of the first lines.</summary>
+    public KSpace Snapshot(int lines, RowStore? reference) => Mean(rows.Copy(line => line < lines), Counts.Copy(), reference);
 
     /// <summary>The mean of the line with the most shots, if it has every echo of every shift.</summary>
-    public RowStore? FinishAsReference()
+    public RowStore? MeanAsReference()
     {
-        var segments = Enumerable.Range(0, encoding.Segments);
-        var line = Enumerable.Range(0, encoding.Lines).MaxBy(line => segments.Min(segment => Counts.Fewest(line, segment)));
-        var reference = segments.All(segment => Counts.Fewest(line, segment) > 0) ? Finish(null).Rows.Take([line]) : null;
-        rows.Release();
-        return reference;
+        var best = Enumerable.Range(0, encoding.Lines)
+            .MaxBy(line => Enumerable.Range(0, encoding.Segments).Min(segment => Counts.Fewest(line, segment)));
+        return Counts.IsWhole(best) ? Mean(rows.Copy(line => line == best), Counts, null).Rows.Take([best]) : null;
     }
+
+    public void Release() => rows.Release();
 
     private KSpace Mean(RowStore sums, ShotCounts counts, RowStore? reference)
     {
@@ -70,7 +78,7 @@ internal sealed class FrameSum(ScanLayout layout, int frame)
                 }
             }
         });
-        return new(layout, sums, counts) { Frame = Frame, FrameSeconds = MiddleSeconds, Reference = reference };
+        return new(layout, sums, counts) { Frame = Frame, FrameSeconds = MiddleSeconds, Reference = reference?.Copy() };
     }
 
     private void Divide(Span<float> line, int segment, ReadOnlySpan<int> echoCounts)

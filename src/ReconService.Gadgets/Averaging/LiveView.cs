@@ -6,7 +6,6 @@ namespace ReconService.Gadgets;
 /// <summary>Tells the client and the console how a frame is coming on, at a pace that costs the scan nothing.</summary>
 internal sealed class LiveView(EncodingPlan encoding, ScanContext scan)
 {
-    private const double LargestPreviewBytes = 1 << 27;
     private static readonly TimeSpan ProgressInterval = TimeSpan.FromMilliseconds(100), PreviewInterval = TimeSpan.FromSeconds(2);
 
     private long progressAt, previewAt = Stopwatch.GetTimestamp();
@@ -23,10 +22,10 @@ internal sealed class LiveView(EncodingPlan encoding, ScanContext scan)
             .Sum(line => Enumerable.Range(0, encoding.Segments).Sum(segment => (double)encoding.PlannedAverages(line, segment)));
         Report(sum, readouts, Math.Min(sum.Counts.Shots / shotsPerFrame.Value, 1), output);
         if (output is IPreviewOutput { WantsPreview: true } previews
-            && Stopwatch.GetElapsedTime(previewAt) > PreviewInterval && sum.Bytes <= LargestPreviewBytes)
+            && Stopwatch.GetElapsedTime(previewAt) > PreviewInterval && sum.IsCheapToCopy)
         {
             previewAt = progressAt;
-            previews.Preview(sum.Snapshot());
+            previews.Preview(sum.Snapshot(encoding.Lines, null));
         }
     }
 

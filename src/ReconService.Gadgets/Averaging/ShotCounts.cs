@@ -10,6 +10,8 @@ internal sealed class ShotCounts(EncodingPlan encoding)
     // One more than the highest average counter seen; 0 where no shot came.
     private readonly int[]?[] averageEnds = new int[encoding.Lines][];
 
+    private readonly int[] shotsByLine = new int[encoding.Lines];
+
     public int Shots { get; private set; }
 
     public int LowestAverage { get; private set; } = int.MaxValue;
@@ -24,7 +26,10 @@ internal sealed class ShotCounts(EncodingPlan encoding)
 
         ref var end = ref (averageEnds[place.Line] ??= new int[encoding.Segments])[place.Segment];
         (end, LowestAverage, Shots) = (Math.Max(end, place.Average + 1), Math.Min(LowestAverage, place.Average), Shots + 1);
+        shotsByLine[place.Line]++;
     }
+
+    public int ShotsIn(int line) => shotsByLine[line];
 
     /// <summary>The count of each echo; empty for a line that has had no shot.</summary>
     public ReadOnlySpan<int> Echoes(int line, int segment) =>
@@ -34,6 +39,9 @@ internal sealed class ShotCounts(EncodingPlan encoding)
     public int Most(int line, int segment) => echoes[line] is null ? 0 : TensorPrimitives.Max(Echoes(line, segment));
 
     public int Fewest(int line, int segment) => echoes[line] is null ? 0 : TensorPrimitives.Min(Echoes(line, segment));
+
+    /// <summary>Whether every echo of every segment of a line has come.</summary>
+    public bool IsWhole(int line) => echoes[line] is { } counts && !counts.Contains(0);
 
     /// <summary>
     /// The averages that a phase-encoding step was meant to have, going by its shots' counts and counters. The shifts of EPSI share one step.
@@ -52,6 +60,7 @@ internal sealed class ShotCounts(EncodingPlan encoding)
     public ShotCounts Copy()
     {
         var copy = new ShotCounts(encoding) { Shots = Shots, LowestAverage = LowestAverage };
+        shotsByLine.CopyTo(copy.shotsByLine, 0);
         for (var line = 0; line < echoes.Length; line++)
         {
             (copy.echoes[line], copy.averageEnds[line]) = ((int[]?)echoes[line]?.Clone(), (int[]?)averageEnds[line]?.Clone());

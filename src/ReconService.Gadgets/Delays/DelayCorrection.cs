@@ -21,17 +21,16 @@ internal sealed class DelayCorrection(DelayCorrectionSettings settings) : Transf
     {
         if (frame.Advance(KSpaceStage.DelayCorrected))
         {
-            var layout = frame.Layout;
-
-            // The published method starts a period in; the exact one at the latest first sample.
-            TimeShifter shifter = settings.Method == DelayMethod.Exact
-                ? new(layout, frame.Spectrum
-                    ?? RowSpectrum.Learn(layout, frame.Rows), layout.StartSeconds(layout.Encoding.Trains - 1, layout.Columns - 1))
-                : new(layout, RowSpectrum.Assumed(layout), layout.StartSeconds(0, 0) + 1e-6 * layout.PeriodUs);
-            shifter.Apply(frame.Rows);
-            frame.Time = shifter.Time;
+            frame.Shifter = frame.Head?.Shifter ?? ShifterFor(frame, frame.Layout);
+            frame.Shifter.Apply(frame.Rows);
+            frame.Time = frame.Shifter.Time;
         }
 
         return frame;
     }
+
+    // The published method starts a period in; the exact one at the latest first sample.
+    private TimeShifter ShifterFor(KSpace frame, ScanLayout layout) => settings.Method == DelayMethod.Exact
+        ? new(layout, frame.Spectrum ?? RowSpectrum.Learn(layout, frame.Rows), layout.StartSeconds(layout.Encoding.Trains - 1, layout.Columns - 1))
+        : new(layout, RowSpectrum.Assumed(layout), layout.StartSeconds(0, 0) + 1e-6 * layout.PeriodUs);
 }

@@ -36,35 +36,52 @@ internal sealed class GhostCorrection(GhostCorrectionSettings settings, ScanCont
             return frame;
         }
 
+        var ghosts = frame.Ghosts = frame.Head?.Ghosts ?? Search(frame);
+        if (!frame.IsHead)
+        {
+            Report(ghosts, frame);
+        }
+
+        ghosts.Model?.Undo(frame.Rows);
+        if (ghosts.Model is { } model && frame.Head is null)
+        {
+            frame.Spectrum = RowSpectrum.Learn(frame.Layout, frame.Rows, model.EchoDelaysSeconds);
+        }
+
+        for (var train = 0; train < frame.Rows.Trains; train++)
+        {
+            (frame.ReadPositions[train], frame.ReadOffsetsK[train]) = CommonSlip.Apply(frame, train, ghosts.CommonSlipK);
+        }
+
+        return frame;
+    }
+
+    private GhostFinding Search(KSpace frame)
+    {
         var probes = settings.Source == GhostSource.Auto && frame.Reference is { } reference
             ? ProbeLines.FromReference(reference)
             : ProbeLines.FromScan(frame);
         frame.Spectrum = RowSpectrum.Learn(frame.Layout, frame.Rows);
         using var search = new GhostSearch(frame, probes);
-        var (model, commonSlipK, size) = search.Find();
+        return search.Find();
+    }
 
+    private void Report(GhostFinding ghosts, KSpace frame)
+    {
         var dwellUs = frame.Layout.Window.DwellUs;
-        scan.Report("Ghosts removed", 100 * size, "%", frame.Frame);
+        scan.Report("Ghosts removed", 100 * ghosts.Size, "%", frame.Frame);
         if (frame.Rows.Trains > 1)
         {
-            scan.Report("Slip common to all echoes", commonSlipK / Math.Abs(CommonSlip.StepK(frame.ReadPositions[0])) * dwellUs, "µs", frame.Frame);
+            scan.Report(
+                "Slip common to all echoes", ghosts.CommonSlipK / Math.Abs(CommonSlip.StepK(frame.ReadPositions[0])) * dwellUs, "µs", frame.Frame);
         }
 
-        if (model is not null)
+        if (ghosts.Model is { } model)
         {
-            model.Undo(frame.Rows);
-            frame.Spectrum = RowSpectrum.Learn(frame.Layout, frame.Rows, model.EchoDelaysSeconds);
             scan.Report("Slip from echo to echo, r.m.s.", dwellUs * Math.Sqrt(model.Slips.Average(slip => slip * slip)), "µs", frame.Frame);
             scan.Report("Largest gain error of a shot", 100 * model.LogGains.Max(gain => Math.Abs(gain.Real)), "%", frame.Frame);
             scan.Report(
                 "Largest phase error of a shot", double.RadiansToDegrees(model.LogGains.Max(gain => Math.Abs(gain.Imaginary))), "°", frame.Frame);
         }
-
-        for (var train = 0; train < frame.Rows.Trains; train++)
-        {
-            (frame.ReadPositions[train], frame.ReadOffsetsK[train]) = CommonSlip.Apply(frame, train, commonSlipK);
-        }
-
-        return frame;
     }
 }

@@ -21,11 +21,10 @@ internal sealed class FillGaps : Transform<KSpace, KSpace>
         }
 
         frame.Require(KSpaceStage.Merged, "fill-gaps");
-        bool IsWhole(int line) => Enumerable.Range(0, layout.Encoding.Shifts).All(shift => frame.Counts.Fewest(line, shift) > 0);
-        int[] holed = [.. Enumerable.Range(0, rows.Lines).Where(line => rows.Has(line) && !IsWhole(line))];
+        int[] holed = [.. Enumerable.Range(0, rows.Lines).Where(line => rows.Has(line) && !frame.Counts.IsWhole(line))];
         if (holed.Length > 0)
         {
-            var correlation = rows.Strongest(RowSpectrum.ExampleRows, IsWhole) is { Length: > 0 } examples
+            var correlation = rows.Strongest(RowSpectrum.ExampleRows, frame.Counts.IsWhole) is { Length: > 0 } examples
                 ? Autocorrelation.Measure(examples, 0, Math.Min(layout.Points, SpectrumPoints))
                 : ExpectedSpectrum.From(rows.Strongest(RowSpectrum.ExampleRows), frame.Time, layout.Spectrometer).Correlation(1e4, layout.Points);
             Parallel.For(0, holed.Length * rows.Trains, job => Fill(frame, holed[job / rows.Trains], job % rows.Trains, correlation));

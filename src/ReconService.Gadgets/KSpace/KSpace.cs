@@ -46,6 +46,12 @@ internal sealed class KSpace
     /// <summary>The mean of the unencoded reference shots, as a frame of one line; null without a whole set of shifts.</summary>
     public RowStore? Reference { get; init; }
 
+    /// <summary>Whether the last line is still to come, as a part of its own. See <see cref="HeadStart"/>.</summary>
+    public bool IsHead { get; set; }
+
+    /// <summary>If the rows are the last line alone: the other lines, which have passed every step up to the spatial transform.</summary>
+    public KSpace? Head { get; set; }
+
     public KSpaceStage Stage { get; private set; }
 
     /// <summary>The times of the points. Until the delays are corrected, they hold for the first row only.</summary>
@@ -59,8 +65,14 @@ internal sealed class KSpace
     /// </summary>
     public double[] ReadOffsetsK { get; }
 
-    /// <summary>What an earlier step has learnt of the rows, for delay correction.</summary>
+    /// <summary>What has been learnt of the rows, for delay correction.</summary>
     public RowSpectrum? Spectrum { get; set; }
+
+    /// <summary>What ghost correction found.</summary>
+    public GhostFinding? Ghosts { get; set; }
+
+    /// <summary>What delay correction applied.</summary>
+    public TimeShifter? Shifter { get; set; }
 
     /// <summary>The weight of a sample, by line, train and column; null for 1 throughout.</summary>
     public Func<int, int, int, double>? Window { get; set; }

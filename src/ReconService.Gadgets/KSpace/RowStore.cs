@@ -1,4 +1,3 @@
-using System.Buffers;
 using ReconService.Core;
 using ReconService.Numerics;
 
@@ -10,10 +9,7 @@ namespace ReconService.Gadgets;
 /// </summary>
 internal sealed class RowStore(int lines, int trains, int channels, int columns, int stride)
 {
-    // The pool rounds sizes up to powers of two, which large scans cannot afford.
-    private const int LargestPooledFloats = 1 << 18;
-
-    private readonly float[]?[] blocks = new float[lines][];
+    private readonly ArraySegment<float>?[] blocks = new ArraySegment<float>?[lines];
 
     public int Lines => blocks.Length;
     public int Trains { get; } = trains;
@@ -42,7 +38,7 @@ internal sealed class RowStore(int lines, int trains, int channels, int columns,
     public bool Has(int line) => blocks[line] is not null;
 
     /// <summary>All rows of a line, which start as zeros. Two threads must not be the first to ask for the same line.</summary>
-    public Span<float> Line(int line) => (blocks[line] ??= Allocate()).AsSpan(0, LineFloats);
+    public Span<float> Line(int line) => (blocks[line] ??= FloatPool.Rent(LineFloats, zeros: true)).AsSpan(0, LineFloats);
 
     public Span<float> Row(int line, int row) => Line(line).Slice(2 * row * Stride, 2 * Stride);
 
@@ -82,11 +78,36 @@ internal sealed class RowStore(int lines, int trains, int channels, int columns,
             .Take(count).Select(row => Row(row.Line, row.Row).ToArray())];
     }
 
-    public RowStore Copy()
+    /// <summary>A copy of all lines, or of some.</summary>
+    public RowStore Copy(Func<int, bool>? isWanted = null)
     {
         var copy = new RowStore(Lines, Trains, Channels, Columns, Stride);
-        ForEachLine(line => Line(line).CopyTo(copy.Line(line)));
+        for (var line = 0; line < Lines; line++)
+        {
+            if (Has(line) && isWanted?.Invoke(line) != false)
+            {
+                Line(line).CopyTo((copy.blocks[line] = FloatPool.Rent(LineFloats)).Value);
+            }
+        }
+
         return copy;
+    }
+
+    /// <summary>Moves one line into a store of the same shape.</summary>
+    public RowStore Split(int line)
+    {
+        var part = new RowStore(Lines, Trains, Channels, Columns, Stride);
+        (part.blocks[line], blocks[line]) = (blocks[line], null);
+        return part;
+    }
+
+    /// <summary>Moves in the lines that this store lacks from another of the same shape.</summary>
+    public void Join(RowStore part)
+    {
+        for (var line = 0; line < Lines; line++)
+        {
+            (blocks[line], part.blocks[line]) = Has(line) ? (blocks[line], part.blocks[line]) : (part.blocks[line], null);
+        }
     }
 
     /// <summary>Moves the chosen lines into a store of their own.</summary>
@@ -103,9 +124,9 @@ internal sealed class RowStore(int lines, int trains, int channels, int columns,
 
     public void Release(int line)
     {
-        if (blocks[line] is { } block && LineFloats <= LargestPooledFloats)
+        if (blocks[line] is { } block)
         {
-            ArrayPool<float>.Shared.Return(block);
+            FloatPool.Return(block);
         }
 
         blocks[line] = null;
@@ -117,17 +138,5 @@ internal sealed class RowStore(int lines, int trains, int channels, int columns,
         {
             Release(line);
         }
-    }
-
-    private float[] Allocate()
-    {
-        if (LineFloats > LargestPooledFloats)
-        {
-            return new float[LineFloats];
-        }
-
-        var block = ArrayPool<float>.Shared.Rent(LineFloats);
-        Array.Clear(block, 0, LineFloats);
-        return block;
     }
 }

@@ -20,6 +20,17 @@ internal sealed class SpatialFft(SpatialFftSettings settings, ScanContext scan) 
     public void Process(KSpace frame, IGadgetOutput output)
     {
         frame.Require(KSpaceStage.DelayCorrected, "fft");
+        frame.Reference?.Release();
+        if (frame.IsHead)
+        {
+            return;
+        }
+
+        if (frame.Head is { } head)
+        {
+            frame.Rows.Join(head.Rows);
+        }
+
         var (encoding, targets) = (frame.Layout.Encoding, frame.Targets);
         var lineBytes = 8.0 * frame.Rows.Trains * frame.Rows.Channels * targets[0].Voxels * frame.Rows.Stride;
         RowStore.CheckArraySize(lineBytes, "One line of voxels");
@@ -30,7 +41,6 @@ internal sealed class SpatialFft(SpatialFftSettings settings, ScanContext scan) 
         rows = AcrossLines(rows, Transform(encoding.Phase.Positions(), encoding.Phase, targets[1], settings.FlipPhase), 1, frame.Time.Points);
         rows = AcrossLines(rows, Transform(encoding.Partition.Positions(), encoding.Partition, targets[2], settings.FlipSlice),
             targets[1].Voxels, frame.Time.Points);
-        frame.Reference?.Release();
         var linesPerSlice = rows.Lines / encoding.Slices;
         foreach (var stack in SliceStack.Of(frame.Layout, targets))
         {
