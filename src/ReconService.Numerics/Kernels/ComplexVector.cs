@@ -72,14 +72,14 @@ internal static class ComplexVector
 
         // Each later block is the first times a power of the ratio, so rounding does not build up.
         var (block, leap) = (Math.Min(64, destination.Length), Complex.One);
-        for (var i = 0; i < block; i += 2, leap *= ratio)
+        for (var i = 0; i < block; i += 2, leap = leap.Times(ratio))
         {
-            var value = Flush(first * leap);
+            var value = Flush(first.Times(leap));
             (destination[i], destination[i + 1]) = ((float)value.Real, (float)value.Imaginary);
         }
 
         var factor = leap;
-        for (var start = block; start < destination.Length; start += block, factor *= leap)
+        for (var start = block; start < destination.Length; start += block, factor = factor.Times(leap))
         {
             Scale(destination[..Math.Min(block, destination.Length - start)], Flush(factor), destination[start..], add: false);
         }

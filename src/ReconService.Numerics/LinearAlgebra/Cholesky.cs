@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace ReconService.Numerics;
 
@@ -10,18 +11,22 @@ internal static class Cholesky
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool TryFactor(Span<double> matrix, int n)
     {
-        for (var i = 0; i < n; i++)
+        // Column by column, since the sums of one column do not wait for each other.
+        for (var j = 0; j < n; j++)
         {
-            var row = matrix.Slice(i * n, n);
-            SolveLower(matrix, n, row[..i]);
-            var pivot = row[i] - Dot(row[..i], row);
+            var row = matrix.Slice(j * n, n);
+            var pivot = row[j] - Dot(row[..j], row);
             if (!(pivot > 0))
             {
                 return false;
             }
 
-            row[i] = Math.Sqrt(pivot);
-            row[(i + 1)..].Clear();
+            var inverse = 1 / (row[j] = Math.Sqrt(pivot));
+            row[(j + 1)..].Clear();
+            for (var i = j + 1; i < n; i++)
+            {
+                matrix[i * n + j] = (matrix[i * n + j] - Dot(row[..j], matrix[(i * n)..])) * inverse;
+            }
         }
 
         return true;
@@ -136,14 +141,16 @@ internal static class Cholesky
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
-        var (i, lanes) = (0, Vector<double>.Zero);
-        for (; i <= a.Length - Vector<double>.Count; i += Vector<double>.Count)
+        var left = MemoryMarshal.Cast<double, Vector<double>>(a);
+        var right = MemoryMarshal.Cast<double, Vector<double>>(b = b[..a.Length]);
+        var lanes = Vector<double>.Zero;
+        for (var i = 0; i < left.Length; i++)
         {
-            lanes += new Vector<double>(a[i..]) * new Vector<double>(b[i..]);
+            lanes = Vector.MultiplyAddEstimate(left[i], right[i], lanes);
         }
 
         var sum = Vector.Sum(lanes);
-        for (; i < a.Length; i++)
+        for (var i = left.Length * Vector<double>.Count; i < a.Length; i++)
         {
             sum += a[i] * b[i];
         }

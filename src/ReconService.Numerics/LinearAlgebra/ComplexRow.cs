@@ -8,7 +8,17 @@ namespace ReconService.Numerics;
 /// <summary>The row operations of complex matrix algorithms, in double precision.</summary>
 internal static class ComplexRow
 {
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double SquaredMagnitude(this Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
+
+    /// <summary>a·b for inner loops. The operator is a call, and for a real factor also checks for infinities.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Complex Times(this Complex a, Complex b) =>
+        new(a.Real * b.Real - a.Imaginary * b.Imaginary, a.Imaginary * b.Real + a.Real * b.Imaginary);
+
+    /// <inheritdoc cref="Times(Complex, Complex)"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Complex Times(this Complex a, double b) => new(a.Real * b, a.Imaginary * b);
 
     /// <summary>Σ conj(a)·b.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

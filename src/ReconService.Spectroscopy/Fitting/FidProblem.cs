@@ -43,8 +43,7 @@ internal sealed class FidProblem : ILeastSquaresProblem
         for (var k = 0; k < lines.Length; k++)
         {
             lines[k] = LineValues.Of(model, model.Lines[k], parameters, OffsetHz);
-            var fromFirstPoint = (lines[k] with { Amplitude = 1 }).From(FirstSeconds);
-            LineKernels.Subtract(fromFirstPoint, lines[k].Amplitude / fid.Unit, fid, residual, moments.Set(k, fromFirstPoint));
+            moments.Subtract(k, (lines[k] with { Amplitude = 1 }).From(FirstSeconds), lines[k].Amplitude / fid.Unit, residual);
         }
 
         var sum = Vector<double>.Zero;
@@ -83,9 +82,10 @@ internal sealed class FidProblem : ILeastSquaresProblem
             // Half of each product goes into this row, and the matrix is then added to its transpose.
             var row = normal.Slice(parameter * count, count);
             var pairs = moments.WithEarlierLines(line)[power..];
+            var conjugate = Complex.Conjugate(factor);
             foreach (ref readonly var other in used[..a])
             {
-                row[other.Parameter] += RealOfProduct(Complex.Conjugate(factor) * other.Factor, pairs[other.Line * LineMoments.Powers + other.Power]);
+                row[other.Parameter] += RealOfProduct(conjugate.Times(other.Factor), pairs[other.Line * LineMoments.Powers + other.Power]);
             }
 
             row[parameter] += factor.SquaredMagnitude() * pairs[line * LineMoments.Powers + power].Real / 2;
@@ -114,7 +114,7 @@ internal sealed class FidProblem : ILeastSquaresProblem
         Add(k, line.Phase, 0, new(0, size));
         Add(k, line.Frequency, 1, new(0, 2 * Math.PI * size));
         Add(k, line.Field, 1, new(0, 2 * Math.PI * size));
-        Add(k, model.Delay, 0, new Complex(-values.Alpha, 2 * Math.PI * values.Hz) * size);
+        Add(k, model.Delay, 0, new Complex(-values.Alpha, 2 * Math.PI * values.Hz).Times(size));
         Add(k, model.Delay, 1, -2 * values.Beta * size);
         if (line.Shape == LineShape.Gaussian)
         {
@@ -132,9 +132,9 @@ internal sealed class FidProblem : ILeastSquaresProblem
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Add(int line, Slot slot, int power, Complex factor)
     {
-        if (slot.IsFree && factor != 0)
+        if (slot.IsFree && (factor.Real != 0 || factor.Imaginary != 0))
         {
-            terms[termCount++] = new(line, slot.Parameter, power, factor * slot.Factor);
+            terms[termCount++] = new(line, slot.Parameter, power, factor.Times(slot.Factor));
         }
     }
 

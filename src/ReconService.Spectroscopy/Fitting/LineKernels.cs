@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using ReconService.Numerics;
 
 namespace ReconService.Spectroscopy;
 
@@ -14,7 +15,8 @@ internal static class LineKernels
     /// shape = weights·line, and residual −= size·shape. The line counts its time from the first point, and is built by recurrence.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Subtract(LineValues line, double size, WeightedFid fid, Span<Vector<double>> residual, Span<Vector<float>> shape)
+    public static void Subtract(
+        LineValues line, Complex first, Complex ratio, double size, WeightedFid fid, Span<Vector<double>> residual, Span<Vector<float>> shape)
     {
         var (lanes, dwell, half) = (Vector<double>.Count, fid.Time.DwellSeconds, shape.Length / 2);
         var (alpha, beta) = (line.Alpha * dwell, line.Beta * dwell * dwell);
@@ -23,17 +25,20 @@ internal static class LineKernels
 
         // Two vectors of doubles advance side by side, and fill one of floats.
         Span<double> seeds = stackalloc double[8 * lanes];
-        var step =
-            Seed(Complex.FromPolarCoordinates(line.Amplitude, line.Phase), Complex.Exp(new(-alpha, 2 * Math.PI * line.Hz * dwell)), beta, seeds);
+        var step = Seed(first, ratio, beta, seeds);
         var start = MemoryMarshal.Cast<double, Vector<double>>(seeds);
         var (re0, re1, im0, im1, bell0, bell1, fall0, fall1) = (start[0], start[1], start[2], start[3], start[4], start[5], start[6], start[7]);
         var (cos, sin, minusSin) = (new Vector<double>(step.Real), new Vector<double>(step.Imaginary), new Vector<double>(-step.Imaginary));
         var (minusSize, curve) = (new Vector<double>(-size), new Vector<double>(beta == 0 ? 1 : Math.Exp(-8 * beta * lanes * lanes)));
         var weights = MemoryMarshal.Cast<double, Vector<double>>(fid.Weights.AsSpan());
-        var imaginary = residual[(2 * half)..];
-        for (var i = 0; i < used; i++)
+        ref var weight = ref MemoryMarshal.GetReference(weights[..(2 * used)]);
+        ref var real = ref MemoryMarshal.GetReference(residual[..(2 * used)]);
+        ref var imaginary = ref MemoryMarshal.GetReference(residual.Slice(2 * half, 2 * used));
+        ref var shapeReal = ref MemoryMarshal.GetReference(shape[..used]);
+        ref var shapeImaginary = ref MemoryMarshal.GetReference(shape.Slice(half, used));
+        for (nint i = 0; i < used; i++)
         {
-            var (weight0, weight1) = (weights[2 * i], weights[2 * i + 1]);
+            var (weight0, weight1) = (Unsafe.Add(ref weight, 2 * i), Unsafe.Add(ref weight, 2 * i + 1));
             if (beta != 0)
             {
                 (weight0, weight1) = (weight0 * bell0, weight1 * bell1);
@@ -41,8 +46,8 @@ internal static class LineKernels
                 (fall0, fall1) = (fall0 * curve, fall1 * curve);
             }
 
-            shape[i] = Take(re0 * weight0, re1 * weight1, minusSize, residual.Slice(2 * i, 2));
-            shape[half + i] = Take(im0 * weight0, im1 * weight1, minusSize, imaginary.Slice(2 * i, 2));
+            Unsafe.Add(ref shapeReal, i) = Take(re0 * weight0, re1 * weight1, minusSize, ref Unsafe.Add(ref real, 2 * i));
+            Unsafe.Add(ref shapeImaginary, i) = Take(im0 * weight0, im1 * weight1, minusSize, ref Unsafe.Add(ref imaginary, 2 * i));
             (re0, im0) = (Vector.MultiplyAddEstimate(re0, cos, im0 * minusSin), Vector.MultiplyAddEstimate(im0, cos, re0 * sin));
             (re1, im1) = (Vector.MultiplyAddEstimate(re1, cos, im1 * minusSin), Vector.MultiplyAddEstimate(im1, cos, re1 * sin));
         }
@@ -92,9 +97,9 @@ internal static class LineKernels
     private static Complex Seed(Complex first, Complex ratio, double beta, Span<double> seeds)
     {
         var (count, power) = (seeds.Length / 4, Complex.One);
-        for (var n = 0; n < count; n++, power *= ratio)
+        for (var n = 0; n < count; n++, power = power.Times(ratio))
         {
-            var value = first * power;
+            var value = first.Times(power);
             (seeds[n], seeds[count + n]) = (value.Real, value.Imaginary);
             (seeds[2 * count + n], seeds[3 * count + n]) = beta == 0 ? (1, 1) : (Math.Exp(-beta * n * n), Math.Exp(-beta * count * (2 * n + count)));
         }
@@ -103,10 +108,10 @@ internal static class LineKernels
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Take(Vector<double> low, Vector<double> high, Vector<double> minusSize, Span<Vector<double>> residual)
+    private static Vector<float> Take(Vector<double> low, Vector<double> high, Vector<double> minusSize, ref Vector<double> residual)
     {
-        residual[0] = Vector.MultiplyAddEstimate(low, minusSize, residual[0]);
-        residual[1] = Vector.MultiplyAddEstimate(high, minusSize, residual[1]);
+        residual = Vector.MultiplyAddEstimate(low, minusSize, residual);
+        Unsafe.Add(ref residual, 1) = Vector.MultiplyAddEstimate(high, minusSize, Unsafe.Add(ref residual, 1));
         return Vector.Narrow(low, high);
     }
 }

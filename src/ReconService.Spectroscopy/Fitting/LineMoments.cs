@@ -32,11 +32,13 @@ internal sealed class LineMoments
         signals = [.. Enumerable.Range(0, count + 1).Select(_ => new Vector<float>[2 * times.Length])];
     }
 
-    /// <summary>Notes a line, whose time counts from the first point. The caller fills in its weighted points.</summary>
-    public Span<Vector<float>> Set(int line, LineValues values)
+    /// <summary>Notes a line of unit amplitude, whose time counts from the first point, and takes it from the residual at this size.</summary>
+    public void Subtract(int k, LineValues line, double size, Span<Vector<double>> residual)
     {
-        lines[line] = values;
-        return signals[line];
+        var dwell = fid.Time.DwellSeconds;
+        (lines[k], series[k].First, series[k].Ratio) =
+            (line, Polar(line.Amplitude, line.Phase), Polar(Math.Exp(-line.Alpha * dwell), 2 * Math.PI * line.Hz * dwell));
+        LineKernels.Subtract(line, series[k].First, series[k].Ratio, size, fid, residual, signals[k]);
     }
 
     /// <summary>The sums with each line up to this one, <see cref="Powers"/> apart.</summary>
@@ -61,16 +63,17 @@ internal sealed class LineMoments
         }
 
         timesFrom = firstSeconds;
+        Span<bool> isGeometric = stackalloc bool[lines.Length];
         for (var k = 0; k < lines.Length; k++)
         {
             var row = WithEarlierLines(k);
-            var exponent = new Complex(-lines[k].Alpha, 2 * Math.PI * lines[k].Hz) * dwell;
-            series[k] = (Complex.FromPolarCoordinates(lines[k].Amplitude, lines[k].Phase), Complex.Exp(exponent), Complex.Exp(exponent * points));
+            series[k].Fall = Polar(Math.Exp(-lines[k].Alpha * dwell * points), 2 * Math.PI * lines[k].Hz * dwell * points);
+            isGeometric[k] = degree == 1 && lines[k].Beta == 0 && fid.Weights[0] == 1 && lines[k].Alpha * points * dwell > LeastDecay;
             LineKernels.Moments(signals[k], narrowed, times, row.Slice(lines.Length * Powers, degree + 1));
             for (var l = 0; l <= k; l++)
             {
                 var pair = row.Slice(l * Powers, 2 * degree + 1);
-                if (degree == 1 && IsGeometric(k) && IsGeometric(l))
+                if (isGeometric[k] && isGeometric[l])
                 {
                     SumGeometric(k, l, firstSeconds, pair);
                 }
@@ -82,24 +85,28 @@ internal sealed class LineMoments
         }
     }
 
-    private bool IsGeometric(int line) =>
-        lines[line].Beta == 0 && fid.Weights[0] == 1 && lines[line].Alpha * fid.Time.Points * fid.Time.DwellSeconds > LeastDecay;
+    private static Complex Polar(double size, double radians)
+    {
+        var (sin, cos) = Math.SinCos(radians);
+        return new(size * cos, size * sin);
+    }
 
     // For Lorentzian lines the product is c·qⁿ. With S_p = Σ nᵖ·qⁿ over n < N, summing by parts gives
     // (1 − q)·S_0 = 1 − q^N, (1 − q)·S_1 = q·S_0 − N·q^N and (1 − q)·S_2 = q·(2·S_1 + S_0) − N²·q^N.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SumGeometric(int k, int l, double first, Span<Complex> pair)
     {
-        var c = Complex.Conjugate(series[k].First) * series[l].First;
-        var q = Complex.Conjugate(series[k].Ratio) * series[l].Ratio;
-        var last = c * Complex.Conjugate(series[k].Fall) * series[l].Fall;
-        var inverse = Complex.Conjugate(1 - q) * (1 / (1 - q).SquaredMagnitude());
+        var c = Complex.Conjugate(series[k].First).Times(series[l].First);
+        var q = Complex.Conjugate(series[k].Ratio).Times(series[l].Ratio);
+        var last = c.Times(Complex.Conjugate(series[k].Fall)).Times(series[l].Fall);
+        var gap = new Complex(1 - q.Real, q.Imaginary);
+        var inverse = gap.Times(1 / gap.SquaredMagnitude());
         double dwell = fid.Time.DwellSeconds, points = fid.Time.Points;
-        var s0 = (c - last) * inverse;
-        var s1 = (q * s0 - last * points) * inverse;
-        var s2 = (q * (s1 * 2 + s0) - last * (points * points)) * inverse;
+        var s0 = (c - last).Times(inverse);
+        var s1 = (q.Times(s0) - last.Times(points)).Times(inverse);
+        var s2 = (q.Times(s1.Times(2) + s0) - last.Times(points * points)).Times(inverse);
         pair[0] = s0;
-        pair[1] = s0 * first + s1 * dwell;
-        pair[2] = s0 * (first * first) + s1 * (2 * first * dwell) + s2 * (dwell * dwell);
+        pair[1] = s0.Times(first) + s1.Times(dwell);
+        pair[2] = s0.Times(first * first) + s1.Times(2 * first * dwell) + s2.Times(dwell * dwell);
     }
 }

@@ -91,7 +91,11 @@ internal sealed class ModelSolver
     }
 
     private Solution Result(double[] parameters, bool converged) =>
-        new(Model, parameters,
-            problem.OffsetHz)
-        { Converged = converged, Cost = search.Cost, Noise = fid.NoiseIn(Residual), Normal = search.Normal.ToArray() };
+        new(Model, parameters, problem.OffsetHz)
+        {
+            Converged = converged,
+            Cost = search.Cost,
+            Noise = fid.NoiseIn(Residual),
+            Normal = search.Normal.ToArray(),
+        };
 }
