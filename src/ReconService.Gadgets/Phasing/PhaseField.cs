@@ -1,4 +1,7 @@
 using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using ReconService.Numerics;
 
 namespace ReconService.Gadgets;
 
@@ -19,6 +22,7 @@ internal sealed class PhaseField
     private static readonly double[] ScalesVoxels = [3, 1.5, 0.8, 0];
 
     private readonly int[] sizes, strides;
+    private readonly int[][] positions;
     private readonly IReadOnlyList<double> interpolation;
     private readonly double[] variances;
     private readonly Complex[] residuals, field;
@@ -27,6 +31,7 @@ internal sealed class PhaseField
     {
         (residuals, this.variances, this.sizes, this.interpolation) = (values, variances, sizes, interpolation);
         (strides, field) = ([1, sizes[0], sizes[0] * sizes[1]], [.. values.Select(_ => Complex.One)]);
+        positions = [.. strides.Zip(sizes, (stride, size) => Enumerable.Range(0, values.Length).Select(voxel => voxel / stride % size).ToArray())];
     }
 
     /// <summary>A phase of unit size for each voxel, and whether there was any signal to go by. The variances are of one part of a value.</summary>
@@ -40,20 +45,21 @@ internal sealed class PhaseField
         return ([.. parts.SelectMany(part => part.field)], found > 0);
     }
 
-    private static double Power(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
-
     private bool Fit()
     {
         var hasSignal = FitPlane();
         foreach (var scale in ScalesVoxels)
         {
             var (local, noise) = Smooth(scale);
-            Turn(voxel =>
+            for (var voxel = 0; voxel < field.Length; voxel++)
             {
-                var (signal, angle) = (Power(local[voxel]) / noise[voxel], local[voxel].Phase);
+                var signal = local[voxel].SquaredMagnitude() / noise[voxel];
                 hasSignal |= signal > 2 * LeastSignal;
-                return signal > LeastSignal && signal * angle * angle > LeastDetail ? angle - LeastDetail / (signal * angle) : 0;
-            });
+                if (signal > LeastSignal && local[voxel].Phase is var angle && signal * angle * angle > LeastDetail)
+                {
+                    Turn(voxel, Complex.FromPolarCoordinates(1, angle - LeastDetail / (signal * angle)));
+                }
+            }
         }
 
         return hasSignal;
@@ -65,38 +71,60 @@ internal sealed class PhaseField
         int[] axes = [.. Enumerable.Range(0, 3).Where(axis => sizes[axis] > 1)];
         foreach (var axis in axes)
         {
-            var step = Sum(voxel => Position(voxel, axis) > 0 ? residuals[voxel] * Complex.Conjugate(residuals[voxel - strides[axis]]) : 0).Phase;
-            Turn(voxel => step * Position(voxel, axis));
+            Tilt(axis, Sum(voxel => positions[axis][voxel] > 0 ? residuals[voxel] * Complex.Conjugate(residuals[voxel - strides[axis]]) : 0).Phase);
         }
 
         var weights = SignalSizes();
         foreach (var axis in axes.Concat(axes).Concat(axes))
         {
-            var level = Complex.FromPolarCoordinates(1, -Sum(voxel => weights[voxel] * residuals[voxel]).Phase);
-            Complex Moment(Func<int, double> factor) => level * Sum(voxel => factor(Position(voxel, axis)) * weights[voxel] * residuals[voxel]);
-            var centre = Moment(position => position).Real / Moment(_ => 1).Real;
-            var curvature = Moment(position => Math.Pow(position - centre, 2)).Real;
-            var slope = curvature > 0
-                ? Math.Clamp(Moment(position => position - centre).Imaginary / curvature, -Math.PI / sizes[axis], Math.PI / sizes[axis])
-                : 0;
-            Turn(voxel => slope * Position(voxel, axis));
+            Tilt(axis, NewtonSlope(Profile(axis, weights)));
         }
 
         var total = Sum(voxel => weights[voxel] * residuals[voxel]);
-        Turn(_ => total.Phase);
-        return Power(total) > LeastSignal * Sum(voxel => weights[voxel] * weights[voxel] * variances[voxel]).Real * axes.Aggregate(
+        Tilt(0, 0, total.Phase);
+        return total.SquaredMagnitude() > LeastSignal * Sum(voxel => weights[voxel] * weights[voxel] * variances[voxel]).Real * axes.Aggregate(
             1.0, (product, axis) => product * NoiseLength(axis));
+    }
+
+    private static double NewtonSlope(Complex[] profile)
+    {
+        Complex Moment(double centre, int order)
+        {
+            Complex sum = 0;
+            for (var position = 0; position < profile.Length; position++)
+            {
+                sum += (order == 0 ? 1 : order == 1 ? position - centre : (position - centre) * (position - centre)) * profile[position];
+            }
+
+            return sum;
+        }
+
+        var level = Complex.FromPolarCoordinates(1, -Moment(0, 0).Phase);
+        var centre = (level * Moment(0, 1)).Real / (level * Moment(0, 0)).Real;
+        var (curvature, limit) = ((level * Moment(centre, 2)).Real, Math.PI / profile.Length);
+        return curvature > 0 ? Math.Clamp((level * Moment(centre, 1)).Imaginary / curvature, -limit, limit) : 0;
+    }
+
+    // The weighted residuals, summed over the other axes.
+    private Complex[] Profile(int axis, double[] weights)
+    {
+        var profile = new Complex[sizes[axis]];
+        for (var voxel = 0; voxel < field.Length; voxel++)
+        {
+            profile[positions[axis][voxel]] += weights[voxel] * residuals[voxel];
+        }
+
+        return profile;
     }
 
     // Less the noise's share: empty voxels lie far out, where they would tilt the plane to suit their noise.
     private double[] SignalSizes()
     {
         var (local, noise) = Smooth(ScalesVoxels[1]);
-        var floor = Math.Min(NoiseFloor, local.Zip(noise, (value, variance) => variance > 0 ? Power(value) / variance : 0).Max() / 2);
-        return [.. local.Zip(noise, (value, variance) => Power(value) > floor * variance ? value.Magnitude - floor * variance / value.Magnitude : 0)];
+        var powers = Array.ConvertAll(local, ComplexRow.SquaredMagnitude);
+        var floor = Math.Min(NoiseFloor, powers.Zip(noise, (power, variance) => variance > 0 ? power / variance : 0).Max() / 2);
+        return [.. powers.Zip(noise, (power, variance) => power > floor * variance ? (power - floor * variance) / Math.Sqrt(power) : 0)];
     }
-
-    private int Position(int voxel, int axis) => voxel / strides[axis] % sizes[axis];
 
     private double NoiseLength(int axis) => NoiseLengthVoxels * Math.Max(interpolation[axis], 1);
 
@@ -111,37 +139,42 @@ internal sealed class PhaseField
         return sum;
     }
 
-    private void Turn(Func<int, double> radians)
+    private void Tilt(int axis, double slopeRadians, double offsetRadians = 0)
     {
+        var turns = new Complex[sizes[axis]];
+        for (var position = 0; position < turns.Length; position++)
+        {
+            turns[position] = Complex.FromPolarCoordinates(1, offsetRadians + slopeRadians * position);
+        }
+
         for (var voxel = 0; voxel < field.Length; voxel++)
         {
-            if (radians(voxel) is not 0 and var angle)
-            {
-                var turn = Complex.FromPolarCoordinates(1, angle);
-                (field[voxel], residuals[voxel]) = (field[voxel] * turn, residuals[voxel] * Complex.Conjugate(turn));
-            }
+            Turn(voxel, turns[positions[axis][voxel]]);
         }
     }
+
+    private void Turn(int voxel, Complex turn) =>
+        (field[voxel], residuals[voxel]) = (field[voxel] * turn, residuals[voxel] * Complex.Conjugate(turn));
 
     // Gaussian sums of the residuals, and their variances.
     private (Complex[] Values, double[] Variances) Smooth(double scaleVoxels)
     {
-        var (values, noise) = (residuals.ToArray(), variances);
+        var (values, noise) = (residuals, variances);
         for (var axis = 0; axis < 3 && scaleVoxels > 0; axis++)
         {
             var (width, shared) = (scaleVoxels * Math.Max(interpolation[axis], 1), NoiseLength(axis));
-            double[] kernel = [.. Enumerable.Range(0, (int)(2.5 * width) + 1).Select(offset => Math.Exp(-offset * offset / (2 * width * width)))];
             var summed = Math.Min(2 * Math.Sqrt(Math.PI) * width, sizes[axis]);
             var inflation = shared * summed / Math.Sqrt(shared * shared + summed * summed - 1);
             var (nextValues, nextNoise) = (new Complex[values.Length], new double[values.Length]);
-            for (var voxel = 0; voxel < values.Length; voxel++)
+            var (reach, block) = (Math.Min((int)(2.5 * width), sizes[axis] - 1), sizes[axis] * strides[axis]);
+            for (var offset = -reach; offset <= reach; offset++)
             {
-                var position = Position(voxel, axis);
-                for (var offset = Math.Max(1 - kernel.Length, -position); offset < Math.Min(kernel.Length, sizes[axis] - position); offset++)
+                var (weight, apart) = (Math.Exp(-offset * offset / (2 * width * width)), offset * strides[axis]);
+                for (var (first, count) = (Math.Max(-apart, 0), block - Math.Abs(apart)); first < values.Length; first += block)
                 {
-                    var (weight, other) = (kernel[Math.Abs(offset)], voxel + offset * strides[axis]);
-                    nextValues[voxel] += weight * values[other];
-                    nextNoise[voxel] += inflation * weight * weight * noise[other];
+                    AddScaled(MemoryMarshal.Cast<Complex, double>(values.AsSpan(first + apart, count)), weight,
+                        MemoryMarshal.Cast<Complex, double>(nextValues.AsSpan(first, count)));
+                    AddScaled(noise.AsSpan(first + apart, count), inflation * weight * weight, nextNoise.AsSpan(first, count));
                 }
             }
 
@@ -150,4 +183,7 @@ internal sealed class PhaseField
 
         return (values, noise);
     }
+
+    private static void AddScaled(ReadOnlySpan<double> values, double factor, Span<double> sums) =>
+        TensorPrimitives.MultiplyAdd(values, factor, sums, sums);
 }
