@@ -13,7 +13,7 @@ internal static class ResultEncoder
     /// <summary>Nothing, for what only live views show.</summary>
     public static IEnumerable<Wire.ReconstructResponse> ToResponses(this Result result) => result switch
     {
-        Spectra spectra => InPieces(spectra.Samples, PieceBytes / 8, piece => new() { Spectra = ToWire(spectra, piece.Span) }),
+        Spectra spectra => InPieces(spectra.Samples, PieceBytes / 8, piece => new() { Spectra = ToWire(spectra, piece) }),
         Map map => InPieces(map.Values, PieceBytes / 4, piece => new() { Map = map.ToWire(piece.Span) }),
         FitResult fit => InPieces([.. fit.Compounds], PieceRows, (ReadOnlyMemory<FittedCompound> piece) =>
             new() { Fit = new() { Frame = fit.FrameToWire(), Compounds = { piece.ToArray().Select(ToWire) } } }),
@@ -48,7 +48,7 @@ internal static class ResultEncoder
         while (start < items.Length);
     }
 
-    private static Wire.Spectra ToWire(Spectra spectra, ReadOnlySpan<Complex32> samples) => new()
+    private static Wire.Spectra ToWire(Spectra spectra, ReadOnlyMemory<Complex32> samples) => new()
     {
         Frame = spectra.FrameToWire(),
         Points = (uint)spectra.Time.Points,
@@ -59,7 +59,7 @@ internal static class ResultEncoder
         CarrierPpm = spectra.Spectrometer.CarrierPpm,
         ChannelCount = (uint)spectra.ChannelCount,
         Treatments = { Enum.GetValues<Wire.Treatment>().Where(treatment => (spectra.Treatments & treatment.FromWire()) != 0) },
-        Samples = ByteString.CopyFrom(MemoryMarshal.AsBytes(samples)),
+        Samples = UnsafeByteOperations.UnsafeWrap(new BytesOf<Complex32>(samples).Memory),
     };
 
     private static Wire.FittedCompound ToWire(FittedCompound compound) => new()

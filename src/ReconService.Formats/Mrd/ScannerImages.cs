@@ -1,3 +1,5 @@
+using System.Buffers;
+using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Xml.Linq;
 using ReconService.Core;
@@ -7,26 +9,46 @@ namespace ReconService.Formats;
 /// <summary>One scan's spectra and maps as the images that a Siemens scanner takes back. Clients need one shape to a series.</summary>
 internal sealed class ScannerImages(bool integerMaps)
 {
-    private const ulong LastInAverage = 1 << 5;
+    private const ulong LastInAverage = 1 << 5, SignOfImaginaryPart = 1UL << 63;
     private const int LargestPixel = 4095;
+
+    // Shared by all threads, unlike the runtime's pool, so that a frame seldom meets fresh memory.
+    private static readonly ArrayPool<byte> PixelPool = ArrayPool<byte>.Create(maxArrayLength: 1 << 23, maxArraysPerBucket: 2);
 
     private readonly Dictionary<(string Title, int X, int Y, int Z, int Channels), (ushort Index, ushort Images)> series = [];
 
     /// <summary>Its measurement, table position and time go into each image.</summary>
     public ReadoutHeader? FirstReadout { get; set; }
 
-    /// <summary>One image for each slice or partition.</summary>
-    public IEnumerable<MrdImage> ImagesOf(FrameResult result) =>
-        Enumerable.Range(0, result is Spectra or Map { Name: not Map.AnatomyName } ? result.Grid.SizeZ : 0)
-            .Select(z => result is Spectra spectra ? ImageOf(spectra, z) : ImageOf((Map)result, z));
+    /// <summary>One image for each slice or partition. The pixels of spectra are good until the next is asked for.</summary>
+    public IEnumerable<MrdImage> ImagesOf(FrameResult result) => result switch
+    {
+        Spectra spectra => ImagesOf(spectra),
+        Map { Name: not Map.AnatomyName } map => Enumerable.Range(0, map.Grid.SizeZ).Select(z => ImageOf(map, z)),
+        _ => [],
+    };
 
     private static XElement Meta(string name, params object[] values) =>
         new("meta", new XElement("name", name), values.Select(value => new XElement("value", value)));
 
+    private static void Conjugate(ReadOnlySpan<Complex32> fid, Span<Complex32> target)
+    {
+        var from = MemoryMarshal.Cast<Complex32, Vector<ulong>>(fid);
+        var to = MemoryMarshal.Cast<Complex32, Vector<ulong>>(target);
+        for (var i = 0; i < from.Length; i++)
+        {
+            to[i] = from[i] ^ new Vector<ulong>(SignOfImaginaryPart);
+        }
+
+        for (var n = from.Length * Vector<ulong>.Count; n < fid.Length; n++)
+        {
+            target[n] = fid[n].Conjugate();
+        }
+    }
+
     private static VoxelGrid Plane(VoxelGrid grid, int z) => grid with { SizeZ = 1, OriginMm = grid.PositionMm(0, 0, z) };
 
-    // Time runs along x, phase along y and read along z, and the scanner's spectroscopy turns the other way.
-    private MrdImage ImageOf(Spectra spectra, int z)
+    private IEnumerable<MrdImage> ImagesOf(Spectra spectra)
     {
         var (grid, points) = (spectra.Grid, spectra.Time.Points);
         if (points > ushort.MaxValue)
@@ -34,15 +56,25 @@ internal sealed class ScannerImages(bool integerMaps)
             throw new ReconException($"An MRD image holds at most {ushort.MaxValue} points of an FID, and these have {points}. Zero-fill less.");
         }
 
-        var pixels = new byte[8L * spectra.ChannelCount * grid.SizeX * grid.SizeY * points];
-        var target = MemoryMarshal.Cast<byte, Complex32>(pixels.AsSpan());
-        for (int row = 0, at = 0; at < target.Length; row++)
+        var bytes = checked(8 * spectra.ChannelCount * grid.SizeX * grid.SizeY * points);
+        var pixels = PixelPool.Rent(bytes);
+        for (var z = 0; z < grid.SizeZ; z++)
+        {
+            yield return ImageOf(spectra, z, pixels.AsMemory(0, bytes));
+        }
+
+        PixelPool.Return(pixels);
+    }
+
+    // Time runs along x, phase along y and read along z, and the scanner's spectroscopy turns the other way.
+    private MrdImage ImageOf(Spectra spectra, int z, Memory<byte> pixels)
+    {
+        var (grid, points) = (spectra.Grid, spectra.Time.Points);
+        var target = MemoryMarshal.Cast<byte, Complex32>(pixels.Span);
+        for (var row = 0; row * points < target.Length; row++)
         {
             var (channel, x, y) = (row / (grid.SizeX * grid.SizeY), row / grid.SizeY % grid.SizeX, row % grid.SizeY);
-            foreach (var sample in spectra.Fid(grid.IndexOf(x, y, z), channel))
-            {
-                target[at++] = sample.Conjugate();
-            }
+            Conjugate(spectra.Fid(grid.IndexOf(x, y, z), channel), target.Slice(row * points, points));
         }
 
         var plane = MrdImage.HeaderFor(Plane(grid, z));

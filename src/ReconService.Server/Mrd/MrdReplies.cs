@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.IO.Pipelines;
 using ReconService.Core;
 using ReconService.Formats;
@@ -48,9 +49,12 @@ internal sealed class MrdReplies(PipeWriter output, ScannerImages images, TimeSp
 
     private async ValueTask WriteAsync(object message, MemoryStream buffer)
     {
+        // An image's pixels come last, and go to the socket from where they lie.
+        var image = message as MrdImage;
         buffer.SetLength(0);
-        new MrdWriter(buffer).Write(message);
-        if ((await output.WriteAsync(buffer.GetBuffer().AsMemory(0, (int)buffer.Length)).AsTask().WaitAsync(patience)).IsCompleted)
+        new MrdWriter(buffer).Write(image is null ? message : image with { Pixels = default });
+        output.Write(buffer.GetBuffer().AsSpan(0, (int)buffer.Length));
+        if ((await output.WriteAsync(image?.Pixels ?? default).AsTask().WaitAsync(patience)).IsCompleted)
         {
             throw new EndOfStreamException();
         }

@@ -47,7 +47,7 @@ internal sealed class Reconstruction(ScanPlan plan, ScanJournal journal, ScanSer
     /// <summary>Writes the result folder and its report.</summary>
     public async Task StoreAsync(ScanSummary summary)
     {
-        await spooling;
+        await Task.WhenAll(spooling, ClientFirst.WaitAsync());
         try
         {
             if (folder is not null)
@@ -111,11 +111,13 @@ internal sealed class Reconstruction(ScanPlan plan, ScanJournal journal, ScanSer
         try
         {
             folder = new(server.Data.ResultsOf(journal.Scan.Id), plan.Header);
-            await toFolder.ForEachAsync(reply =>
+            ValueTask Write(object reply)
             {
                 folder.Write((Result)reply);
                 return default;
-            });
+            }
+
+            await toFolder.ForEachAsync(Write, afterClient: true);
         }
         catch (Exception problem)
         {

@@ -67,11 +67,11 @@ internal sealed class ReplyQueue : IResultSink
     }
 
     /// <summary>Hands over each reply until the queue is complete. If that fails, the queue is closed.</summary>
-    public async Task ForEachAsync(Func<object, ValueTask> handle)
+    public async Task ForEachAsync(Func<object, ValueTask> handle, bool afterClient = false)
     {
         try
         {
-            await foreach (var reply in queue.Reader.ReadAllAsync())
+            await foreach (var reply in afterClient ? queue.Reader.ReadAfterClientAsync() : queue.Reader.ReadAllAsync())
             {
                 await handle(reply);
                 lock (gate)

@@ -47,7 +47,7 @@ internal sealed class LiveFeed
 
     private async Task CarryAsync(IResultSink store)
     {
-        await foreach (var result in queue.Reader.ReadAllAsync())
+        await foreach (var result in queue.Reader.ReadAfterClientAsync())
         {
             try
             {
