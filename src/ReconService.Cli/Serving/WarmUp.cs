@@ -13,11 +13,16 @@ namespace ReconService.Cli;
 internal static class WarmUp
 {
     private const string Chain = "epsi-fit";
+    private static readonly TimeSpan ReadLate = TimeSpan.FromMilliseconds(300);
 
     public static async Task RunAsync(string scratchFolder)
     {
         var calf = Scenario.Preset("calf") with { Anatomy = false, Relaxation = RelaxationModel.Off };
-        using SimulatedScan usual = new(calf.Ideal() with { Protocol = new() { Averages = 2, Weighted = true }, Field = new() { SlopeHz = [15, 10, 0] } });
+        using SimulatedScan usual = new(calf.Ideal() with
+        {
+            Protocol = new() { Averages = 2, Weighted = true, Frames = 4 },
+            Field = new() { SlopeHz = [15, 10, 0] },
+        });
 
         // Folded lines, a raster, ghosts and an array each have code of their own.
         using SimulatedScan awkward = new(calf with
@@ -32,15 +37,20 @@ internal static class WarmUp
             await using var server = await ReconServer.StartAsync(
                 new() { Data = scratchFolder, GrpcPort = 0, MrdPort = 0, HttpPort = 0, Token = $"{Guid.NewGuid()}" });
             using ReconClient client = new(server.GrpcAddress, new() { Token = server.Options.Token, SpoolFolder = scratchFolder });
-            await using (var call = client.StartScan(awkward.Header, request))
+            foreach (var scan in new[] { awkward, usual })
             {
-                awkward.Read().Cast<ReadoutBatch>().ToList().ForEach(call.Send);
+                await using var call = client.StartScan(scan.Header, request);
+                scan.Read().Cast<ReadoutBatch>().ToList().ForEach(call.Send);
                 call.Complete();
                 await call.ReadResultsAsync().CountAsync();
             }
 
+            // The replies are read late, since waiting for a client has code of its own too.
             using MrdClient scanner = new(server.MrdEndPoint!);
-            await scanner.ExchangeAsync([.. MrdRequest.Preamble(request, MrdHeaderXml.Write(usual.Header, withIdentifiers: false)), .. usual.Read()]);
+            scanner.Send(MrdRequest.Preamble(request, MrdHeaderXml.Write(usual.Header, withIdentifiers: false)));
+            scanner.Send(usual.Read().Append(new MrdClose()));
+            await Task.Delay(ReadLate);
+            await scanner.ReceiveAllAsync();
         }
         finally
         {

@@ -116,6 +116,12 @@ internal sealed class ScanSlots(ServerOptions options)
             }
 
             released.SetResult();
+
+            // A pause for garbage delays nobody now, and the next scan then starts with room, in pages that are already mapped.
+            if (owner.Count == 0)
+            {
+                GC.Collect(1);
+            }
         }
     }
 }
