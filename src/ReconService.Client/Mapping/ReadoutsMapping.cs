@@ -96,19 +96,30 @@ internal static class ReadoutsMapping
 
     private static ReadoutBatch Fill(Wire.Readouts message, in ReadoutHeader shared, int first, int count)
     {
-        var id = ReadoutBatch.MessageId;
         var (trajectoryBytes, payloadBytes) = (4 * shared.SampleCount * shared.TrajectoryDimensions, (int)shared.PayloadBytes);
         var sampleBytes = payloadBytes - trajectoryBytes;
         var samples = message.Samples.Span;
         var trajectory = message.Trajectory.Span;
         ReadoutBatch batch = new(count * (ReadoutBatch.PrefixBytes + payloadBytes));
-        for (var i = first; i < first + count; i++)
+
+        // The first readout's prefix is repeated by long copies, which are much faster than one short copy for each.
+        var all = batch.Reserve(ReadoutBatch.PrefixBytes + payloadBytes, count);
+        MemoryMarshal.Write(all, ReadoutBatch.MessageId);
+        MemoryMarshal.Write(all[sizeof(ushort)..], shared);
+        var readoutBytes = all.Length / count;
+        for (var done = readoutBytes; done < all.Length; done *= 2)
         {
-            var bytes = batch.Reserve(ReadoutBatch.PrefixBytes + payloadBytes);
-            MemoryMarshal.Write(bytes, id);
-            MemoryMarshal.Write(bytes[sizeof(ushort)..], shared);
-            trajectory.Slice(i * trajectoryBytes, trajectoryBytes).CopyTo(bytes[ReadoutBatch.PrefixBytes..]);
-            samples.Slice(i * sampleBytes, sampleBytes).CopyTo(bytes[^sampleBytes..]);
+            all[..Math.Min(done, all.Length - done)].CopyTo(all[done..]);
+        }
+
+        for (var i = 0; i < count; i++)
+        {
+            var payload = all.Slice(i * readoutBytes + ReadoutBatch.PrefixBytes, payloadBytes);
+            samples.Slice((first + i) * sampleBytes, sampleBytes).CopyTo(payload[trajectoryBytes..]);
+            if (trajectoryBytes > 0)
+            {
+                trajectory.Slice((first + i) * trajectoryBytes, trajectoryBytes).CopyTo(payload);
+            }
         }
 
         return batch;

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 
 namespace ReconService.Core;
 
@@ -39,6 +40,7 @@ public sealed class ReadoutBatch
     /// <summary>One readout.</summary>
     public Readout this[int index]
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
             ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)Count, nameof(index));
@@ -59,14 +61,23 @@ public sealed class ReadoutBatch
         return readout;
     }
 
-    /// <summary>Appends room for one whole MRD acquisition message, id included, which the caller must fill.</summary>
-    internal Span<byte> Reserve(int messageBytes)
+    /// <summary>Appends room for whole MRD acquisition messages of one size, id included, which the caller must fill.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Span<byte> Reserve(int messageBytes, int messages = 1)
     {
-        var start = starts[Count];
-        Grow(ref buffer, checked(start + messageBytes));
-        Grow(ref starts, Count + 2);
-        starts[++Count] = start + messageBytes;
-        return buffer.AsSpan(start, messageBytes);
+        var (start, bytes) = (starts[Count], checked(messages * messageBytes));
+        if (bytes > buffer.Length - start || Count + messages >= starts.Length)
+        {
+            Grow(ref buffer, checked(start + bytes));
+            Grow(ref starts, Count + messages + 1);
+        }
+
+        for (var i = 1; i <= messages; i++)
+        {
+            starts[++Count] = start + i * messageBytes;
+        }
+
+        return buffer.AsSpan(start, bytes);
     }
 
     /// <summary>Hands the memory back to the pool. Only the batch's last owner calls this, once.</summary>

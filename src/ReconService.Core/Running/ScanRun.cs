@@ -8,7 +8,7 @@ namespace ReconService.Core;
 /// </summary>
 internal sealed class ScanRun : IAsyncDisposable
 {
-    private const int QueuedMessages = 64;
+    private const int QueuedMessages = 16;
 
     private readonly Channel<object> queue = Channel.CreateBounded<object>(new BoundedChannelOptions(QueuedMessages) { SingleReader = true });
     private readonly CancellationTokenSource abandoned;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using ReconService.Core;
 using static System.Buffers.Binary.BinaryPrimitives;
@@ -41,12 +42,18 @@ internal static class MrdFraming
     };
 
     /// <summary>The bytes that follow a readout's header, once the header is known to be readable and within the limits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int CheckedPayloadBytes(in ReadoutHeader header, ScanLimits limits) =>
-        (header.Flags & Compressed) != 0 ? throw new ReconException(
+        (header.Flags & Compressed) == 0 && header.ChannelCount <= limits.Channels && header.PayloadBytes <= limits.MessageBytes
+            ? (int)header.PayloadBytes
+            : throw Refusal(header, limits);
+
+    private static ReconException Refusal(in ReadoutHeader header, ScanLimits limits) =>
+        (header.Flags & Compressed) != 0 ? new ReconException(
             "The readouts are compressed (Gadgetron's ZFP or NHLBI compression), which cannot be read. Switch compression off in the sender.")
-        : header.ChannelCount > limits.Channels ? throw new LimitException(
+        : header.ChannelCount > limits.Channels ? new LimitException(
             $"A readout claims {header.ChannelCount} channels, and the limit on channels is {limits.Channels}. Check the sender, or raise the limit.")
-        : Within(header.PayloadBytes, limits.MessageBytes, "A readout");
+        : TooLarge(header.PayloadBytes, limits.MessageBytes, "A readout");
 
     private static int MeasureText(ReadOnlySpan<byte> start, ScanLimits limits, int lengthAt, int lengthBytes, string what) =>
         lengthAt + lengthBytes + (start.Length < lengthAt + lengthBytes ? 0 : Within(
@@ -90,8 +97,9 @@ internal static class MrdFraming
         _ => throw new ReconException($"The data type {(int)type} of an image or array is unknown, so the stream is damaged."),
     };
 
-    private static int Within(double bytes, int limit, string what) => bytes <= limit
-        ? (int)bytes
-        : throw new LimitException($"{what} claims a size of {bytes:N0} bytes, and the limit is {limit >> 20} MiB, "
-            + "so the stream is probably damaged. If it is not, raise the limit.");
+    private static int Within(double bytes, int limit, string what) => bytes <= limit ? (int)bytes : throw TooLarge(bytes, limit, what);
+
+    private static LimitException TooLarge(double bytes, int limit, string what) => new(
+        $"{what} claims a size of {bytes:N0} bytes, and the limit is {limit >> 20} MiB, "
+        + "so the stream is probably damaged. If it is not, raise the limit.");
 }

@@ -87,8 +87,15 @@ internal sealed record InputRecord(long Bytes, string Sha256)
 
     public static InputRecord Of(string path)
     {
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 1 << 18);
-        return new(file.Length, Convert.ToHexStringLower(SHA256.HashData(file))) { Name = Path.GetFileName(path) };
+        // Hashing a stream would copy it again, 4 KiB at a time.
+        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        for (var chunk = new byte[1 << 18]; file.Read(chunk) is > 0 and var length;)
+        {
+            hash.AppendData(chunk, 0, length);
+        }
+
+        return new(file.Length, Convert.ToHexStringLower(hash.GetHashAndReset())) { Name = Path.GetFileName(path) };
     }
 }
 

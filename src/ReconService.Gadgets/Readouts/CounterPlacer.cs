@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ReconService.Core;
 
 namespace ReconService.Gadgets;
@@ -106,6 +107,7 @@ internal sealed class CounterPlacer : IPlacer
 
     private sealed record Role(string Name, CounterChoice Counter, int First, int Count, string HeaderValue)
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public int In(in ReadoutHeader readout)
         {
             var index = Counter == CounterChoice.None ? 0 : readout[(Counter)Counter] - First;

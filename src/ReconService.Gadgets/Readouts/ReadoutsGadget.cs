@@ -84,8 +84,7 @@ internal sealed class ReadoutsGadget : IGadget<ReadoutBatch>
         builder ??= new(header, encoding, settings.Polarity, scan);
         if (!builder.Fits(header))
         {
-            scan.WarnOfMissingData(
-                $"Readouts were left out that have {builder.Describe(header)}. If they are no part of the encoding, flag them as navigators.");
+            scan.WarnOfMissingData(builder.Warning(header));
             placer.Skip(header);
             return;
         }

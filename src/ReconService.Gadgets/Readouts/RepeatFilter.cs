@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ReconService.Core;
 
 namespace ReconService.Gadgets;
@@ -16,6 +17,7 @@ internal sealed class RepeatFilter
 
     public static string Warning(ShotPlace place) => $"Frame {place.Frame}: data that came twice was used once. Check the bridge.";
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool FollowsItself(in ReadoutHeader readout, ShotPlace place, int echo)
     {
         var isSame = readout.ScanCounter != 0 && (readout.ScanCounter, echo, place) == previous;

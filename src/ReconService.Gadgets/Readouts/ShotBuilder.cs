@@ -28,7 +28,7 @@ internal sealed class ShotBuilder
         var lineBytes = 8.0 * encoding.Trains * layout.Channels * layout.Columns * layout.Points;
         scan.CheckMemory((lineBytes + 8.0 * encoding.Segments * encoding.Echoes) * encoding.Lines + 3 * lineBytes / encoding.Segments, "its k-space");
         RowStore.CheckArraySize(lineBytes, "One line of k-space");
-        Shot = new(layout);
+        (Shot, EchoesPerReadout) = (new(layout), layout.Window.HoldsWholeTrain ? encoding.Echoes : 1);
         if (first.ChannelCount < scan.Header.ReceiverChannels)
         {
             scan.Warn($"The header announces {scan.Header.ReceiverChannels} channels, and the readouts have {first.ChannelCount}. "
@@ -38,15 +38,16 @@ internal sealed class ShotBuilder
 
     public Shot Shot { get; }
 
-    public int EchoesPerReadout => layout.Window.HoldsWholeTrain ? layout.Encoding.Echoes : 1;
+    public int EchoesPerReadout { get; }
 
     /// <summary>Echoes in the shot so far.</summary>
     public int Count { get; private set; }
 
     public bool Fits(in ReadoutHeader readout) => (readout.SampleCount, readout.ChannelCount) == shape;
 
-    public string Describe(in ReadoutHeader misfit) =>
-        $"{misfit.SampleCount} samples and {misfit.ChannelCount} channels, where the scan's first has {shape.Samples} and {shape.Channels}";
+    public string Warning(in ReadoutHeader misfit) =>
+        $"Readouts were left out that have {misfit.SampleCount} samples and {misfit.ChannelCount} channels, "
+        + $"where the scan's first has {shape.Samples} and {shape.Channels}. If they are no part of the encoding, flag them as navigators.";
 
     public void Begin(ShotPlace place, in ReadoutHeader readout)
     {
@@ -128,11 +129,14 @@ internal sealed class ShotBuilder
 
         if (isReversed != layout.IsReversed[train])
         {
-            throw new ReconException(layout.Encoding.Trains == 1
-                ? "The echoes' reverse flags differ, but the header says flyback. If the polarity alternates, use --set protocol.flyback=false."
-                : $"The reverse flags do not alternate from echo to echo (at echo {echo}). If the sequence sets none, use --set readouts.polarity=alternating; "
-                    + "if all echoes have one polarity, --set protocol.flyback=true; if it sets no counters, --set readouts.order=sequential; "
-                    + "otherwise check readouts.echo-counter, and that no readout is lost.");
+            throw WrongPolarity(echo);
         }
     }
+
+    private ReconException WrongPolarity(int echo) => new(layout.Encoding.Trains == 1
+        ? "The echoes' reverse flags differ, but the header says flyback. If the polarity alternates, use --set protocol.flyback=false."
+        : $"The reverse flags do not alternate from echo to echo (at echo {echo}). "
+            + "If the sequence sets none, use --set readouts.polarity=alternating; "
+            + "if all echoes have one polarity, --set protocol.flyback=true; if it sets no counters, --set readouts.order=sequential; "
+            + "otherwise check readouts.echo-counter, and that no readout is lost.");
 }

@@ -11,7 +11,7 @@ namespace ReconService.Server;
 /// </summary>
 internal sealed class Backlog(Recording recording) : IDisposable
 {
-    private const int MessagesInMemory = 16;
+    private const int MessagesInMemory = 48;
 
     private readonly Channel<object> queue = Channel.CreateUnbounded<object>(new() { SingleReader = true });
     private readonly SemaphoreSlim room = new(MessagesInMemory);
