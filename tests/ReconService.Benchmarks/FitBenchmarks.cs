@@ -67,8 +67,7 @@ internal static class FitBenchmarks
         var random = new Random(frame.Samples.Length);
         return frame with
         {
-            Samples = [.. Enumerable.Range(0, frame.Grid.Count)
-            .SelectMany(fid).Select(value => (Complex32)(value + Noise(random, 0.8)))]
+            Samples = [.. Enumerable.Range(0, frame.Grid.Count).SelectMany(fid).Select(value => (Complex32)(value + Noise(random, 0.8)))],
         };
     }
 

@@ -12,7 +12,7 @@ namespace ReconService.Benchmarks;
 internal static class IntakeSpeed
 {
     private const int Averages = 32;
-    private const int Repeats = 3;
+    private const int Repeats = 5;
 
     public static async Task RunAsync()
     {
@@ -60,9 +60,8 @@ internal static class IntakeSpeed
         {
             var (before, ended) = (await TotalsAsync(), server.EndedScans);
             await send();
-            await Wait.UntilAsync(() => server.EndedScans > ended, "the scan has ended");
+            await server.ForgetRecordingAsync(ended);
             var after = await TotalsAsync();
-            Array.ForEach(Directory.GetFiles(server.Data, "*.mrd", SearchOption.AllDirectories), File.Delete);
             costs.Add((after.Seconds - before.Seconds, after.Bytes - before.Bytes));
         }
 

@@ -18,6 +18,8 @@ internal sealed class PreparedScan
     /// <summary>For this chain, the clock stops at the pH map.</summary>
     public const string FitChain = "epsi-fit";
 
+    private static readonly byte[] Received = new byte[1 << 24];
+
     private readonly string headerXml;
     private readonly List<byte[]> mrdShots = [];
     private readonly List<RequestBytes> grpcShots = [];
@@ -45,7 +47,7 @@ internal sealed class PreparedScan
     /// <summary>Sends the scan. <paramref name="beforeLastShot"/> is the pause in which a real scanner would let the server catch up.</summary>
     public async Task<ScanTimes> OverMrdAsync(IPEndPoint server, string chain, TimeSpan beforeLastShot = default)
     {
-        var (start, lastResult) = (Stopwatch.GetTimestamp(), 0L);
+        var start = Stopwatch.GetTimestamp();
         using MrdClient scanner = new(server);
         var sending = Task.Run(async () =>
         {
@@ -54,15 +56,20 @@ internal sealed class PreparedScan
             scanner.Send(new MrdClose());
             return lastShot;
         });
-        while (await scanner.ReceiveAsync() is not (MrdClose or null) and var reply)
+
+        // Replies are timed as they arrive and decoded afterwards, since the client shares the server's cores.
+        List<(ArraySegment<byte> Bytes, long At)> arrivals = [];
+        for (var filled = 0; await scanner.Stream.ReadAsync(Received.AsMemory(filled)) is > 0 and var length; filled += length)
         {
-            lastResult = reply is MrdImage image
-                && (chain != FitChain || image.MetaXml.Contains(">pH<", StringComparison.Ordinal)) ? Stopwatch.GetTimestamp()
-                : reply is MrdText { Text: ['E', 'R', 'R', ..] } error ? throw new InvalidOperationException(error.Text)
-                : lastResult;
+            arrivals.Add((new(Received, filled, length), Stopwatch.GetTimestamp()));
         }
 
-        return TimesOf(start, await sending, lastResult);
+        MrdDecoder decoder = new(new());
+        long[] results =
+            [.. from arrival in arrivals from reply in decoder.Decode(new(arrival.Bytes)) where IsAwaited(reply, chain) select arrival.At];
+        return decoder.IsClosed
+            ? TimesOf(start, await sending, results.LastOrDefault())
+            : throw new InvalidOperationException("The replies did not end, or overflowed the client's buffer.");
     }
 
     /// <inheritdoc cref="OverMrdAsync"/>
@@ -85,6 +92,13 @@ internal sealed class PreparedScan
 
         return TimesOf(start, await sending, lastResult);
     }
+
+    private static bool IsAwaited(object reply, string chain) => reply switch
+    {
+        MrdText { Text: ['E', 'R', 'R', ..] } error => throw new InvalidOperationException(error.Text),
+        MrdImage image => chain != FitChain || image.MetaXml.Contains(">pH<", StringComparison.Ordinal),
+        _ => false,
+    };
 
     private static async Task<long> SendAsync<T>(List<T> shots, Func<T, Task> send, TimeSpan beforeLastShot)
     {

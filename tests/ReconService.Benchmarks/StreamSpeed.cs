@@ -12,80 +12,105 @@ namespace ReconService.Benchmarks;
 /// </summary>
 internal static partial class StreamSpeed
 {
-    private const int Repeats = 15;
+    private const int Rounds = 15, StartUps = 3;
 
     /// <summary>The shortest TR.</summary>
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(220);
+
+    private delegate Task<ScanTimes> Sender(PreparedScan scan, ServerProcess server, ReconClient client, string chain, TimeSpan pause);
+
+    private static (string Name, Sender Send)[] Transports { get; } =
+    [
+        ("MRD", (scan, server, _, chain, pause) => scan.OverMrdAsync(server.Mrd, chain, pause)),
+        ("gRPC", (scan, _, client, chain, pause) => scan.OverGrpcAsync(client, chain, pause)),
+    ];
 
     public static async Task RunAsync()
     {
         using ScratchFolder folder = new();
         var conformance = Path.Combine(Repository.Root, "..", "shared", "conformance");
-        var hasBaseline = Directory.Exists(conformance);
-        if (hasBaseline)
+        var baseline = Directory.Exists(conformance) ? Path.Combine(conformance, "baseline.py") : null;
+        if (baseline is not null)
         {
             await Programs.RunAsync(Path.Combine(conformance, "check"), "--keep", folder.Path, "--streams-only", "calf");
         }
 
-        using var source = hasBaseline ? ScanFiles.Open(folder["calf.mrd"]) : new SimulatedScan(Scenario.Preset("calf"));
-        using SimulatedScan noisy = new(Scenario.Preset("calf"));
-        await TimeServerAsync(new(source), new(noisy), folder["data"]);
-        if (hasBaseline)
-        {
-            await TimeBaselineAsync(Path.Combine(conformance, "baseline.py"), folder);
-        }
-    }
+        var preset = Scenario.Preset("calf");
+        using var source = baseline is null ? new SimulatedScan(preset) : ScanFiles.Open(folder["calf.mrd"]);
+        using SimulatedScan noisy = new(preset), ghostly = new(preset with { Faults = new() { EchoSlipUs = [14, 14, -14, -14] } });
+        PreparedScan calf = new(source);
+        (string Name, PreparedScan Scan, string Chain, TimeSpan Pause)[] works =
+        [
+            ("last shot to last result", calf, "auto", Pause),
+            ("first byte to last result", calf, "auto", default),
+            ("epsi-fit, last shot to pH map", calf, PreparedScan.FitChain, Pause),
+            ("the same on the simulator's calf, which has noise", new(noisy), PreparedScan.FitChain, Pause),
+            ("with noise and ghosts, last shot to last result", new(ghostly), "auto", Pause),
+        ];
 
-    private static async Task TimeServerAsync(PreparedScan scan, PreparedScan noisy, string data)
-    {
-        using var server = await ServerProcess.ServeAsync(data, "--set", "WarmUp=true");
-        await server.WaitUntilReadyAsync();
-        using ReconClient client = new(server.Grpc);
-        async Task<string> TimeAsync(Func<Task<ScanTimes>> send, Func<ScanTimes, double> figure)
+        // Each round takes every figure once, so that all meet the same spells of a machine that is not steady.
+        Console.WriteLine($"{calf.Readouts:N0} readouts");
+        Figures figures = new();
+        await WithServerAsync(folder["data"], async (server, client) =>
         {
-            List<double> times = [];
-            while (times.Count < Repeats)
+            for (var round = 0; round < Rounds; round++)
             {
-                var ended = server.EndedScans;
-                times.Add(figure(await send()));
-                await Wait.UntilAsync(() => server.EndedScans > ended, "the scan has ended");
+                foreach (var (work, transport) in works.SelectMany(work => Transports.Select(transport => (work, transport))))
+                {
+                    var ended = server.EndedScans;
+                    var times = await transport.Send(work.Scan, server, client, work.Chain, work.Pause);
+                    figures.Add($"{transport.Name}, {work.Name}", work.Pause == default ? times.FromFirstByteMs : times.FromLastShotMs);
+                    await server.ForgetRecordingAsync(ended);
+                }
+
+                await (baseline is null ? Task.CompletedTask : TimeBaselineAsync(baseline, folder, figures));
             }
-
-            return $"{Median(times):F1} ms (median of {Repeats}; the first {times[0]:F1}, the best {times.Min():F1})";
-        }
-
-        Console.WriteLine($"{scan.Readouts:N0} readouts");
-        (string Name, Func<string, TimeSpan, Task<ScanTimes>> Send)[] transports =
-            [("MRD", (chain, pause) => scan.OverMrdAsync(server.Mrd, chain, pause)),
-                ("gRPC", (chain, pause) => scan.OverGrpcAsync(client, chain, pause))];
-        foreach (var (name, send) in transports)
+        });
+        foreach (var (name, send) in Enumerable.Repeat(Transports, StartUps).SelectMany(transports => transports))
         {
-            Console.WriteLine($"{name}, last shot to last result: {await TimeAsync(() => send("auto", Pause), times => times.FromLastShotMs)}");
-            Console.WriteLine($"{name}, first byte to last result: {await TimeAsync(() => send("auto", default), times => times.FromFirstByteMs)}");
-            Console.WriteLine(
-                $"{name}, epsi-fit, last shot to pH map: {await TimeAsync(() => send(PreparedScan.FitChain, Pause), times => times.FromLastShotMs)}");
+            await WithServerAsync(folder["data"], async (server, client) =>
+                figures.Add($"{name}, last shot of the first scan after start-up", (await send(calf, server, client, "auto", Pause)).FromLastShotMs));
         }
 
-        var withNoise = await TimeAsync(() => noisy.OverGrpcAsync(client, PreparedScan.FitChain, Pause), times => times.FromLastShotMs);
-        Console.WriteLine($"gRPC, epsi-fit on the simulator's calf, which has noise, last shot to pH map: {withNoise}");
+        figures.Print();
     }
 
-    private static async Task TimeBaselineAsync(string script, ScratchFolder folder)
+    private static async Task WithServerAsync(string data, Func<ServerProcess, ReconClient, Task> work)
     {
-        List<(double Read, double Reconstruct)> times = [];
-        while (times.Count < 5)
+        using (var server = await ServerProcess.ServeAsync(data, "--set", "WarmUp=true"))
         {
-            var run = await Programs.RunAsync("/usr/bin/python3", script, "run", folder["calf.mrd"], "--out", folder["baseline"]);
-            var match = BaselineTimes().Match(run.Output) is { Success: true } found ? found : throw new InvalidOperationException(run.Error);
-            times.Add((1000 * double.Parse(match.Groups[1].Value), 1000 * double.Parse(match.Groups[2].Value)));
+            await server.WaitUntilReadyAsync();
+            using ReconClient client = new(server.Grpc);
+            await work(server, client);
         }
 
-        Console.WriteLine(
-            $"baseline.py, reconstruction: {Median(times.Select(time => time.Reconstruct)):F1} ms; with reading: {Median(times.Select(time => time.Read + time.Reconstruct)):F1} ms");
+        Directory.Delete(data, recursive: true);
     }
 
-    private static double Median(IEnumerable<double> values) => values.Order().ElementAt(values.Count() / 2);
+    private static async Task TimeBaselineAsync(string script, ScratchFolder folder, Figures figures)
+    {
+        var run = await Programs.RunAsync("/usr/bin/python3", script, "run", folder["calf.mrd"], "--out", folder["baseline"]);
+        var match = BaselineTimes().Match(run.Output) is { Success: true } found ? found : throw new InvalidOperationException(run.Error);
+        var (readMs, reconstructMs) = (1000 * double.Parse(match.Groups[1].Value), 1000 * double.Parse(match.Groups[2].Value));
+        figures.Add("baseline.py, reconstruction", reconstructMs);
+        figures.Add("baseline.py, reading and reconstruction", readMs + reconstructMs);
+    }
 
     [GeneratedRegex(@"read and sort ([\d.]+) s, reconstruct ([\d.]+) s")]
     private static partial Regex BaselineTimes();
+
+    private sealed class Figures
+    {
+        private readonly OrderedDictionary<string, List<double>> timesMs = [];
+
+        public void Add(string name, double ms) => timesMs[name] = [.. timesMs.GetValueOrDefault(name, []).Append(ms).Order()];
+
+        public void Print()
+        {
+            foreach (var (name, times) in timesMs)
+            {
+                Console.WriteLine($"{name}: {times[times.Count / 2]:F1} ms (median of {times.Count}, from {times[0]:F1} to {times[^1]:F1})");
+            }
+        }
+    }
 }

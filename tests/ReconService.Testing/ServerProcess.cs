@@ -76,6 +76,13 @@ public sealed class ServerProcess : IDisposable
     public Task WaitUntilReadyAsync() =>
         Wait.UntilAsync(async () => await StatusOfAsync("/health/ready") == HttpStatusCode.OK, "the server is ready");
 
+    /// <summary>Waits for one more scan to end than had, and deletes the recordings, which a long run would fill the disk with.</summary>
+    public async Task ForgetRecordingAsync(int endedBefore)
+    {
+        await Wait.UntilAsync(() => EndedScans > endedBefore, "the scan has ended");
+        Array.ForEach(Directory.GetFiles(Data, "*.mrd", SearchOption.AllDirectories), File.Delete);
+    }
+
     /// <summary>The sum of the samples in /metrics that have this name and, if given, this text in their labels.</summary>
     public async Task<double> MetricAsync(string name, string label = "") => (
         from line in (await Http.GetStringAsync(new Uri(Console, "/metrics"))).Split('\n')
