@@ -25,6 +25,12 @@ public sealed partial class SimulateAndPlanTests : IDisposable
         Assert.Equal(20.4, (double)plan["compounds"]!["PCr"]!["ernst_angle_deg"]!, 0.05);
     }
 
+    [Theory]
+    [InlineData("8", "no faster")]
+    [InlineData("10", "1.25 times as fast")]
+    public async Task APlanSaysHowMuchFasterThanCsiItIs(string matrix, string speed) =>
+        Assert.Contains(speed, (await InProcess.ReconAsync(0, "plan", "--matrix", matrix, "--shifts", "8")).Output);
+
     [Fact]
     public async Task AnOptimisedPlanIsPlottedWrittenAndSimulated()
     {

@@ -15,7 +15,7 @@ internal static class PlanTables
                 + (plan.MaxTrainBandwidthHz is { } hz ? $"; the gradients allow {hz:0} Hz" : "")],
             ["Gradient", $"{plan.PeakGradientMtPerM:0.0} of {plan.GradientLimitMtPerM} mT/m"],
             ["Slew rate", $"{plan.SlewRateTPerMPerS:0} of {plan.SlewLimitTPerMPerS} T/m/s"],
-            ["Against CSI", $"{plan.SensitivityVsCsi:0.000} of its sensitivity, {plan.SpeedVsCsi:0.#} times as fast"],
+            ["Against CSI", $"{plan.SensitivityVsCsi:0.000} of its sensitivity, {Speed(plan.SpeedVsCsi)}"],
             ["Displacement", $"{plan.DisplacementMmPerPpm:0.00} mm/ppm along read, before the delay correction"],
         ];
         Terminal.PrintTable(
@@ -38,6 +38,8 @@ internal static class PlanTables
                 $"{line.T1Seconds:0.00}", $"{line.ErnstAngleDeg:0.0}", $"{line.NoeGainPercent:0}", $"{line.Sensitivity:0.0000}", $"{line.Snr:0.0}",
             }));
     }
+
+    private static string Speed(double factor) => factor == 1 ? "no faster" : $"{factor:0.##} times as fast";
 
     private static string Widths(PointSpread spread) => spread.Read is null && spread.Phase is null
         ? "none"
