@@ -8,7 +8,7 @@ internal static class ConvertCommand
 {
     public static Command Create()
     {
-        Argument<string> input = new("INPUT") { Description = "A file of raw data or spectra, or a NIfTI map." };
+        Argument<string> input = new("INPUT") { Description = "A file of raw data or spectra, a result folder, or a NIfTI map." };
         Argument<string> output = new("OUTPUT") { Description = $"Its ending chooses the format: {OutputFormat.EndingsOf(_ => true)}." };
         Command command = new("convert", "Change a file's format and nothing else.")
         {
@@ -16,7 +16,7 @@ internal static class ConvertCommand
         };
         command.SetAction(parsed =>
         {
-            var (from, to) = (parsed.GetRequiredValue(input), parsed.GetRequiredValue(output));
+            var (from, to) = (ResultFolder.SpectraIfFolder(parsed.GetRequiredValue(input)), parsed.GetRequiredValue(output));
             var format = OutputFormat.Of(to);
             if (Path.GetFullPath(from) == Path.GetFullPath(to))
             {

@@ -11,7 +11,7 @@ internal static class FitCommand
     private const string AmaresChain = "[{chain: auto}, {chain: fit}]";
     private const string HlsvdChain = "[{chain: auto}, {hlsvd-filter: {enabled: false}}, hlsvd]";
 
-    private static readonly Argument<string> Input = new("INPUT") { Description = "A file of spectra, or of raw data." };
+    private static readonly Argument<string> Input = new("INPUT") { Description = "A file of spectra or raw data, or a result folder." };
 
     private static readonly Option<string> Prior = new("--prior")
     {
@@ -45,7 +45,7 @@ internal static class FitCommand
         };
         command.SetAction(async (parsed, cancellation) =>
         {
-            var (request, path) = (Request(parsed), parsed.GetRequiredValue(Input));
+            var (request, path) = (Request(parsed), ResultFolder.SpectraIfFolder(parsed.GetRequiredValue(Input)));
             using var source = ScanFiles.Open(path);
             if (source.HoldsSpectra)
             {

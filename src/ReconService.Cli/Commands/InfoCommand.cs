@@ -10,7 +10,7 @@ internal static class InfoCommand
 {
     public static Command Create()
     {
-        Argument<string> input = new("INPUT") { Description = "A file of raw data or spectra." };
+        Argument<string> input = new("INPUT") { Description = "A file of raw data or spectra, or a result folder." };
         Option<bool> asJson = new("--json") { Description = "Print the same as JSON." };
         Command command = new("info", "Show what a file holds, and which settings it still needs.")
         {
@@ -18,7 +18,7 @@ internal static class InfoCommand
         };
         command.SetAction(parsed =>
         {
-            var path = parsed.GetRequiredValue(input);
+            var path = ResultFolder.SpectraIfFolder(parsed.GetRequiredValue(input));
             using var source = ScanFiles.Open(path);
             var facts = Describe(path, source, RecordedRequest.For(parsed, source), parsed.GetValue(ScanOptions.KeepIdentifiers));
             if (parsed.GetValue(asJson))

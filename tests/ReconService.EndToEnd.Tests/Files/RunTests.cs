@@ -40,6 +40,21 @@ public sealed class RunTests : IDisposable
     }
 
     [Fact]
+    public async Task AResultFolderStandsForItsSpectraAndIsNeverReplaced()
+    {
+        await ReconAsync(0, "run", Write(folder["scan.mrd"]), "--out", folder["out"]);
+
+        await ReconAsync(0, "fit", folder["out"], "--out", folder["fit"]);
+        await ReconAsync(0, "convert", folder["out"], folder["copy.rda"]);
+
+        Assert.Contains("NIfTI-MRS", (await ReconAsync(0, "info", folder["out"])).Output);
+        Assert.True(File.Exists(folder["fit/fit.csv"]));
+        Assert.Equal(SpectraIn(folder["out"]).Samples, ((SpectraSource)ScanFiles.Open(folder["copy.rda"])).Frames[0].Samples);
+        Assert.Contains("their own input", await RefusalAsync("fit", folder["out"], "--out", folder["out"]));
+        Assert.Contains("replace the input", await RefusalAsync("convert", folder["out"], folder["out/spectra.nii.gz"]));
+    }
+
+    [Fact]
     public async Task ACutOffFileGivesResultsAndSaysSo()
     {
         var bytes = await File.ReadAllBytesAsync(Write(folder["cut.mrd"]));
