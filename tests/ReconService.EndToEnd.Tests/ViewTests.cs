@@ -29,6 +29,14 @@ public sealed class ViewTests : IDisposable
         Assert.Contains("--chain would do nothing", refused.Error, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public async Task ARecordingIsShownThroughItsOwnChain()
+    {
+        var scan = await ViewAsync(SmallScans.Record(folder["recording.mrd"], new() { Name = "epsi-fit" }));
+
+        Assert.Equal("epsi-fit", scan.GetProperty("entry").GetProperty("chain").GetString());
+    }
+
     private async Task<JsonElement> ViewAsync(string path)
     {
         ProcessStartInfo start = new(Programs.Recon, ["view", path]) { RedirectStandardOutput = true, RedirectStandardError = true };

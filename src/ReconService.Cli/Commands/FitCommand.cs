@@ -41,12 +41,14 @@ internal static class FitCommand
     {
         Command command = new("fit", "Fit the spectra in a file.")
         {
-            Input, ScanOptions.Out, Prior, Method, Components, ChainOptions.Set, ScanOptions.KeepIdentifiers,
+            Input, ScanOptions.Out, Prior, Method, Components, ChainOptions.Set, ChainOptions.Profile, RecordedRequest.Ignore,
+            ScanOptions.KeepIdentifiers,
         };
         command.SetAction(async (parsed, cancellation) =>
         {
             var (request, path) = (Request(parsed), ResultFolder.SpectraIfFolder(parsed.GetRequiredValue(Input)));
             using var source = ScanFiles.Open(path);
+            request = request with { Settings = [.. request.Settings, .. RecordedRequest.For(parsed, source, usesChain: false).Settings] };
             if (source.HoldsSpectra)
             {
                 // A fit finds the phase itself, and should report the file's.
@@ -71,12 +73,11 @@ internal static class FitCommand
             throw new UsageException($"{other.Name} applies only with --method {(amares ? "hlsvd" : "amares")}.");
         }
 
-        var settings = (parsed.GetValue(ChainOptions.Set) ?? []).Select(ChainRequest.ParseSetting);
         return new()
         {
             Name = amares ? "amares" : "hlsvd",
             Text = amares ? AmaresChain : HlsvdChain,
-            Settings = parsed.GetValue(own) is { } value ? [new(setting, value), .. settings] : [.. settings],
+            Settings = parsed.GetValue(own) is { } value ? [new(setting, value)] : [],
         };
     }
 

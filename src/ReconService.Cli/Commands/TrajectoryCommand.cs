@@ -12,13 +12,14 @@ internal static class TrajectoryCommand
         Argument<string> input = new("INPUT") { Description = "The raw data of a thin-slice gradient measurement." };
         Option<string> nucleus =
             new("--nucleus") { HelpName = "NAME", Description = "The nucleus to be imaged, such as 31P. Default: the header's targetNucleus." };
-        Command command =
-            new("trajectory", "Turn a gradient measurement into trajectory.json and a plot.") { input,
-                ScanOptions.Out, nucleus, ChainOptions.Set, ChainOptions.Profile };
+        Command command = new("trajectory", "Turn a gradient measurement into trajectory.json and a plot.")
+        {
+            input, ScanOptions.Out, nucleus, ChainOptions.Set, ChainOptions.Profile, RecordedRequest.Ignore,
+        };
         command.SetAction(parsed =>
         {
             using var source = ScanFiles.Open(parsed.GetRequiredValue(input));
-            var header = ChainPlanner.ApplyProtocolSettings(source.Header, ChainOptions.Request(parsed, source.Header).Settings);
+            var header = ChainPlanner.ApplyProtocolSettings(source.Header, RecordedRequest.For(parsed, source, usesChain: false).Settings);
             var trajectory = Measure(source, header).Result(parsed.GetValue(nucleus) ?? header.UserParameters.GetValueOrDefault("targetNucleus")
                 ?? throw new UsageException("The header does not say which nucleus the gradient is for. Give it with --nucleus, as in --nucleus 31P."));
             var written = AtomicFile.Write(Path.Combine(parsed.GetRequiredValue(ScanOptions.Out), "trajectory.json"), path =>

@@ -12,7 +12,7 @@ internal static class ViewCommand
     private static readonly Option<string> Anatomy = new("--anatomy") { HelpName = "FILE", Description = "A NIfTI image to lay the maps over." };
     private static readonly Option<int> Port =
         new("--http-port") { HelpName = "PORT", Description = "The port of the page, on loopback. Default: any that is free." };
-    private static readonly Option[] ForFiles = [ChainOptions.Chain, ChainOptions.Set, ChainOptions.Profile];
+    private static readonly Option[] ForFiles = [ChainOptions.Chain, ChainOptions.Set, ChainOptions.Profile, RecordedRequest.Ignore];
 
     public static Command Create()
     {
@@ -35,7 +35,7 @@ internal static class ViewCommand
         var anatomy = parsed.GetValue(Anatomy) is { } image ? Nifti.ReadMap(new ScanEnvironment().ReadFile(image), Path.GetFileName(image)) : null;
         if (Directory.Exists(path))
         {
-            return ForFiles.FirstOrDefault(option => parsed.GetResult(option) is not null) is { } unused
+            return ForFiles.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } unused
                 ? throw new UsageException(
                     $"A result folder is shown as it is, so {unused.Name} would do nothing. Name its spectra.nii.gz to process that again.")
                 : await Viewer.StartAsync(ResultFolder.Open(path), anatomy, catalogue, parsed.GetValue(Port));
@@ -50,7 +50,7 @@ internal static class ViewCommand
             {
                 using var bar = display.Add(Path.GetFileName(path));
                 return await new LocalScan(catalogue)
-                    .WriteFolderAsync(source, ChainOptions.Request(parsed, source.Header), scratch.FullName, path, bar, cancellation);
+                    .WriteFolderAsync(source, RecordedRequest.For(parsed, source), scratch.FullName, path, bar, cancellation);
             });
             return await Viewer.StartAsync(results, anatomy, catalogue, parsed.GetValue(Port));
         }

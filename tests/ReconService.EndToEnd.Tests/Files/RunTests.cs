@@ -124,18 +124,40 @@ public sealed class RunTests : IDisposable
     [InlineData("copy.mrd", "--set protocol.carrierShift_ppm=3", 3.0)]
     public async Task ARecordedCorrectionSurvivesConversionUnlessItIsOverridden(string copy, string flags, double carrierPpm)
     {
-        using (var scan = new SimulatedScan(Epsi))
-        using (var file = File.Create(folder["recording.mrd"]))
-        {
-            var request = new ChainRequest { Settings = [new("protocol.carrierShift_ppm", "2")] };
-            var preamble = MrdRequest.Preamble(request, MrdHeaderXml.Write(scan.Header, withIdentifiers: false));
-            Array.ForEach([.. preamble, .. scan.Read(), new MrdClose()], new MrdWriter(file).Write);
-        }
+        Record(folder["recording.mrd"], new() { Settings = [new("protocol.carrierShift_ppm", "2")] });
 
         await ReconAsync(0, ["convert", folder["recording.mrd"], folder[copy], .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
         await ReconAsync(0, "run", folder[copy], "--out", folder["out"], "--format", "nifti");
 
         Assert.Equal(carrierPpm, SpectraIn(folder["out"]).Spectrometer.CarrierPpm);
+    }
+
+    [Fact]
+    public async Task FitMirrorsAScanAsItsRecordingOrAProfileSays()
+    {
+        var offCentre = Epsi with { Compartments = [new() { Tissue = "muscle", CentreMm = [60, 0, 0], RadiiMm = [25, 25, 100] }] };
+        var scan = Record(folder["recording.mrd"], new() { Settings = [new("fft.flip-read", "true")] }, offCentre);
+        await File.WriteAllTextAsync(folder["profile.yaml"], "version: 1\nfft: {flip-read: true}\n");
+
+        await ReconAsync(0, "run", scan, "--out", folder["run"]);
+        await ReconAsync(0, "fit", scan, "--out", folder["recorded"]);
+        await ReconAsync(0, "fit", scan, "--out", folder["ignored"], "--ignore-recorded");
+        await ReconAsync(0, "fit", scan, "--out", folder["profiled"], "--ignore-recorded", "--profile", folder["profile.yaml"]);
+
+        Assert.All(["recorded", "profiled"], name => Assert.Equal(SpectraIn(folder["run"]).Samples, SpectraIn(folder[name]).Samples));
+        Assert.NotEqual(SpectraIn(folder["run"]).Samples, SpectraIn(folder["ignored"]).Samples);
+    }
+
+    [Fact]
+    public async Task TrajectoryTakesTheTimingThatARecordingSupplies()
+    {
+        var scan = Record(
+            folder["recording.mrd"], new() { Settings = [new("protocol.echoSpacing", "420")] },
+            Epsi with { Protocol = Epsi.Protocol with { MeasureGradientAtMm = 20 } }, header => header with { EchoSpacingUs = null });
+
+        await ReconAsync(0, "trajectory", scan, "--out", folder["out"]);
+
+        Assert.Contains("echoSpacing", (await ReconAsync(1, "trajectory", scan, "--out", folder["out"], "--ignore-recorded")).Error);
     }
 
     [Fact]

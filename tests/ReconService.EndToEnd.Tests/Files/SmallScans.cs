@@ -1,5 +1,6 @@
 using ReconService.Core;
 using ReconService.Formats;
+using ReconService.Server;
 using ReconService.Simulation;
 
 namespace ReconService.EndToEnd.Tests;
@@ -18,6 +19,16 @@ internal static class SmallScans
     {
         using var scan = new SimulatedScan(scenario ?? Epsi);
         AtomicFile.Write(path, file => MrdWriter.WriteFile(file, scan, change?.Invoke(scan.Header) ?? scan.Header, withIdentifiers: true));
+        return path;
+    }
+
+    /// <summary>A scan as a server records it, behind its chain and settings.</summary>
+    public static string Record(string path, ChainRequest request, Scenario? scenario = null, Func<ScanHeader, ScanHeader>? change = null)
+    {
+        using var scan = new SimulatedScan(scenario ?? Epsi);
+        using var file = File.Create(path);
+        var preamble = MrdRequest.Preamble(request, MrdHeaderXml.Write(change?.Invoke(scan.Header) ?? scan.Header, withIdentifiers: false));
+        Array.ForEach([.. preamble, .. scan.Read(), new MrdClose()], new MrdWriter(file).Write);
         return path;
     }
 
