@@ -33,6 +33,7 @@ public sealed partial class ManualTests
 
     [Theory]
     [InlineData("chains.md")]
+    [InlineData("fitting.md")]
     [InlineData("reconstruction.md")]
     public async Task ThePagesCommandsRun(string page)
     {
