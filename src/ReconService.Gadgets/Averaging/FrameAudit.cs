@@ -57,17 +57,11 @@ internal sealed class FrameAudit
         Enumerable.Range(0, encoding.Lines).SelectMany(line => Enumerable.Range(0, encoding.Segments).Select(segment => (line, segment)));
 
     // Elliptical encoding leaves out the steps beyond a radius of about N/2 − 1, and so needs two phase-encoded axes.
-    private bool IsCorner((int Line, int Segment) place) => Radius(place) > 1.35;
+    private bool IsCorner((int Line, int Segment) place) => encoding.Radius(place.Line, place.Segment) > 1.35;
 
     private bool IsNearRim((int Line, int Segment) place) =>
-        Radius(place) > 1 && (encoding.Kind == ScanKind.Csi && encoding.Read.Steps > 1 ? 1 : 0)
+        encoding.Radius(place.Line, place.Segment) > 1 && (encoding.Kind == ScanKind.Csi && encoding.Read.Steps > 1 ? 1 : 0)
             + (encoding.Phase.Steps > 1 ? 1 : 0) + (encoding.Partition.Steps > 1 ? 1 : 0) > 1;
-
-    private double Radius((int Line, int Segment) place)
-    {
-        var (x, y, z) = encoding.Offsets(place.Line, place.Segment);
-        return Math.Sqrt(x * x + y * y + z * z);
-    }
 
     private string List(List<(int Line, int Segment)> places) =>
         string.Join("; ", places.Take(ListedPlaces).Select(Name)) + (places.Count > ListedPlaces ? "; and more" : "");

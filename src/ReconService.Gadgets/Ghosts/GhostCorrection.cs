@@ -59,7 +59,7 @@ internal sealed class GhostCorrection(GhostCorrectionSettings settings, ScanCont
     private GhostFinding Search(KSpace frame)
     {
         var probes = settings.Source == GhostSource.Auto && frame.Reference is { } reference
-            ? ProbeLines.FromReference(reference)
+            ? ProbeLines.FromReference(frame, reference)
             : ProbeLines.FromScan(frame);
         frame.Spectrum = RowSpectrum.Learn(frame.Layout, frame.Rows);
         using var search = new GhostSearch(frame, probes);

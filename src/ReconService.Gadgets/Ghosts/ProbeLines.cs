@@ -1,4 +1,4 @@
-using ReconService.Core;
+using System.Numerics;
 using ReconService.Numerics;
 
 namespace ReconService.Gadgets;
@@ -6,53 +6,57 @@ namespace ReconService.Gadgets;
 /// <summary>Picks a few lines through the object, still in k-space along read, so that finding ghosts costs the same for any matrix.</summary>
 internal static class ProbeLines
 {
-    private const int MostLines = 4, SurveyPoints = 16, SurveyColumns = 4;
+    private const int MostLines = 4, ModesOfALine = 2, SurveyPoints = 16, SurveyColumns = 4;
 
-    /// <summary>The strongest lines that are not neighbours, each from its best channel, as the lines of a store with one channel.</summary>
+    // Lines times channels. Any sum of lines shows the ghosts, and those nearest the centre of k-space hold most of the signal.
+    private const int MostSummedPlanes = 1024;
+
+    /// <summary>The strongest lines that are not neighbours, each with its channels summed, as the lines of a store with one channel.</summary>
     public static RowStore FromScan(KSpace frame)
     {
-        var (encoding, rows) = (frame.Layout.Encoding, frame.Rows);
+        var (encoding, rows, channels) = (frame.Layout.Encoding, frame.Rows, new ProbeChannels(frame.Rows));
         var (phase, partition) = (Smooth(encoding.Phase, encoding.Phase.Positions()), Smooth(encoding.Partition, encoding.Partition.Positions()));
-        var signals = Survey(frame, phase, partition);
-        List<(int Slice, int Z, int Y, int Channel)> chosen = [];
-        foreach (var place in signals.Index().OrderByDescending(entry => entry.Item).Select(entry => entry.Index))
+        var survey = Survey(frame, phase, partition).Select(ends => (Early: channels.Whiten(ends.Early), Late: channels.Whiten(ends.Late)));
+        var modesOfALine = Math.Min(rows.Channels, ModesOfALine);
+        List<(int Slice, int Z, int Y, Complex[] Weights)> chosen = [];
+        foreach (var (place, (early, _)) in survey.Index().OrderByDescending(entry => RowStore.Signal(entry.Item.Early, entry.Item.Late)))
         {
-            var (line, channel) = Math.DivRem(place, rows.Channels);
-            var (slice, z, y) = (line / phase.Outputs / partition.Outputs, line / phase.Outputs % partition.Outputs, line % phase.Outputs);
-            if (chosen.Count < MostLines && !chosen.Exists(other => other.Slice == slice && Math.Abs(other.Z - z) < 2 && Math.Abs(other.Y - y) < 2))
+            var (slice, z, y) = (place / phase.Outputs / partition.Outputs, place / phase.Outputs % partition.Outputs, place % phase.Outputs);
+            if (chosen.Count < MostLines * modesOfALine
+                && !chosen.Exists(other => other.Slice == slice && Math.Abs(other.Z - z) < 2 && Math.Abs(other.Y - y) < 2))
             {
-                chosen.Add((slice, z, y, channel));
+                chosen.AddRange(channels.Modes(early, modesOfALine).Select(weights => (slice, z, y, weights)));
             }
         }
 
+        var linesPerSlice = rows.Lines / encoding.Slices;
+        int[] central = [.. Enumerable.Range(0, linesPerSlice).OrderBy(line => encoding.Radius(line, 0))
+            .Take(Math.Max(MostSummedPlanes / rows.Channels, 1)).Order()];
         var probes = new RowStore(chosen.Count, rows.Trains, 1, rows.Columns, rows.Stride);
         Parallel.For(0, chosen.Count, probe =>
         {
-            var (slice, z, y, channel) = chosen[probe];
+            var (slice, z, y, weights) = chosen[probe];
             probes.Line(probe);
-            foreach (var line in Enumerable.Range(slice * rows.Lines / encoding.Slices, rows.Lines / encoding.Slices).Where(rows.Has))
+            foreach (var line in central.Select(line => slice * linesPerSlice + line).Where(rows.Has))
             {
-                var weight = partition.Weights(z)[encoding.Split(line).Partition] * phase.Weights(y)[encoding.Split(line).Phase];
-                for (var train = 0; train < rows.Trains; train++)
-                {
-                    ComplexVector.AddScaled(rows.Plane(line, train, channel), weight, probes.Plane(probe, train, 0));
-                }
+                var step = encoding.Split(line);
+                Add(rows, line, partition.Weights(z)[step.Partition] * phase.Weights(y)[step.Phase], weights, probes, probe);
             }
         });
         return probes;
     }
 
-    /// <summary>The strongest channels of the reference shots.</summary>
-    public static RowStore FromReference(RowStore reference)
+    /// <summary>The strongest modes of the reference shots' channels.</summary>
+    public static RowStore FromReference(KSpace frame, RowStore reference)
     {
-        int[] channels = [.. Enumerable.Range(0, reference.Channels)
-            .OrderByDescending(channel => Enumerable.Range(0, reference.Columns).Sum(column => RowStore.Signal(reference.Row(0, 0, channel, column))))
-            .Take(MostLines)];
-        var probes = new RowStore(channels.Length, reference.Trains, 1, reference.Columns, reference.Stride);
-        for (var plane = 0; plane < channels.Length * reference.Trains; plane++)
+        var (channels, columns, length) = (new ProbeChannels(frame.Rows), CentralColumns(frame), SurveyFloats(reference));
+        float[] early = [.. Enumerable.Range(0, reference.Channels)
+            .SelectMany(channel => columns.SelectMany(column => reference.Row(0, 0, channel, column)[..length].ToArray()))];
+        var modes = channels.Modes(channels.Whiten(early), MostLines);
+        var probes = new RowStore(modes.Length, reference.Trains, 1, reference.Columns, reference.Stride);
+        foreach (var (probe, weights) in modes.Index())
         {
-            var (probe, train) = Math.DivRem(plane, reference.Trains);
-            reference.Plane(0, train, channels[probe]).CopyTo(probes.Plane(probe, train, 0));
+            Add(reference, 0, 1, weights, probes, probe);
         }
 
         return probes;
@@ -62,14 +66,27 @@ internal static class ProbeLines
     public static AxisTransform Smooth(EncodingAxis axis, double[] positions, double offsetK = 0) =>
         new(positions, axis.WidthK, new((int)Math.Max(Math.Round(axis.WidthK), 1), 0), k => SpatialFilter.Hamming(k + offsetK, axis.WidthK));
 
-    // The signal by slice, z, y and channel, from the first and last points of the samples nearest the centre of read.
-    private static double[] Survey(KSpace frame, AxisTransform phase, AxisTransform partition)
+    private static void Add(RowStore rows, int line, Complex factor, Complex[] channelWeights, RowStore probes, int probe)
     {
-        var (encoding, rows) = (frame.Layout.Encoding, frame.Rows);
-        int[] columns = [.. Enumerable.Range(0, rows.Columns).OrderBy(column => Math.Abs(frame.ReadPositions[0][column])).Take(SurveyColumns)];
-        var length = 2 * Math.Min(SurveyPoints, rows.Stride / 2);
+        for (var plane = 0; plane < rows.Trains * rows.Channels; plane++)
+        {
+            var (train, channel) = Math.DivRem(plane, rows.Channels);
+            ComplexVector.AddScaled(rows.Plane(line, train, channel), factor * channelWeights[channel], probes.Plane(probe, train, 0));
+        }
+    }
+
+    private static int[] CentralColumns(KSpace frame) =>
+        [.. Enumerable.Range(0, frame.Rows.Columns).OrderBy(column => Math.Abs(frame.ReadPositions[0][column])).Take(SurveyColumns)];
+
+    private static int SurveyFloats(RowStore rows) => 2 * Math.Min(SurveyPoints, rows.Stride / 2);
+
+    // By slice, z and y: the first and the last points of the samples nearest the centre of read, as channels by samples.
+    private static (float[] Early, float[] Late)[] Survey(KSpace frame, AxisTransform phase, AxisTransform partition)
+    {
+        var (encoding, rows, columns, length) = (frame.Layout.Encoding, frame.Rows, CentralColumns(frame), SurveyFloats(frame.Rows));
         var (half, linesPerSlice) = (length * columns.Length, rows.Lines / encoding.Slices);
-        var signals = new double[encoding.Slices * partition.Outputs * phase.Outputs * rows.Channels];
+        (float[] Early, float[] Late)[] ends = [.. Enumerable.Range(0, encoding.Slices * partition.Outputs * phase.Outputs)
+            .Select(_ => (new float[rows.Channels * half], new float[rows.Channels * half]))];
         Parallel.For(0, encoding.Slices * rows.Channels, job =>
         {
             var (slice, channel) = Math.DivRem(job, rows.Channels);
@@ -92,11 +109,12 @@ internal static class ProbeLines
                 MatrixProduct.Set(phase.Matrix, planes.AsSpan(z * phase.Inputs * 2 * half), voxels, phase.Outputs, phase.Inputs, half);
                 for (var y = 0; y < phase.Outputs; y++)
                 {
-                    signals[((slice * partition.Outputs + z) * phase.Outputs + y) * rows.Channels + channel] =
-                        RowStore.Signal(voxels.AsSpan(y * 2 * half, half), voxels.AsSpan(y * 2 * half + half, half));
+                    var (early, late) = ends[(slice * partition.Outputs + z) * phase.Outputs + y];
+                    voxels.AsSpan(y * 2 * half, half).CopyTo(early.AsSpan(channel * half));
+                    voxels.AsSpan(y * 2 * half + half, half).CopyTo(late.AsSpan(channel * half));
                 }
             }
         });
-        return signals;
+        return ends;
     }
 }

@@ -71,6 +71,12 @@ internal sealed class EncodingPlan
     public (double X, double Y, double Z) Offsets(int line, int segment) =>
         (IsEpsi ? 0 : Read.Offset(segment), Phase.Offset(Split(line).Phase), Partition.Offset(Split(line).Partition));
 
+    public double Radius(int line, int segment)
+    {
+        var (x, y, z) = Offsets(line, segment);
+        return Math.Sqrt(x * x + y * y + z * z);
+    }
+
     public int PlannedAverages(int line, int segment)
     {
         var (x, y, z) = Offsets(line, segment);

@@ -27,6 +27,29 @@ public sealed class CoilTests
         Assert.InRange(ShareOfBest(await Outcome.Of(Small.With(p => p with { Points = 128 }) with { Receiver = coupled })), 0.95, 1.05);
     }
 
+    // Reference shots are an eighth of the scan's, so what is measured on them is noisier.
+    [Theory]
+    [InlineData(false, 0.92)]
+    [InlineData(true, 0.8)]
+    public async Task GhostsThatNoSingleChannelShowsAreFoundInTheArray(bool referenceShots, double leastShare)
+    {
+        var scenario = Small.With(p => p with { ReferenceShots = referenceShots }) with
+        {
+            Receiver = Uneven with { Channels = 12, Noise = 1.5, NoiseCorrelation = 0.97 },
+            Faults = new() { EchoSlipUs = [12, 12, -12, -12], ShotGains = [1.05, 1, 0.95, 1] },
+        };
+
+        Assert.InRange(ShareOfBest(await Outcome.Of(scenario, "ghost-correction.enabled=false")), 0, 0.4);
+        Assert.InRange(ShareOfBest(await Outcome.Of(scenario)), leastShare, 1.05);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1e-3)]
+    [InlineData(0.3)]
+    public async Task AnArrayWithoutGhostsIsLeftAlone(double noise) =>
+        Assert.Equal(0, (await Outcome.Of(Small with { Receiver = Uneven with { Noise = noise } })).Finding("Ghosts removed"));
+
     [Fact]
     public async Task SixtyFourChannelsAreCombined()
     {
