@@ -69,9 +69,13 @@ public sealed class ReconClient : IDisposable
     internal ScanCall StartScan(ScanHeader header, ChainRequest request) =>
         StartScan(header, new ChainChoice { Name = request.Name, Yaml = request.Text, Settings = [.. request.Settings.ToWire()] });
 
-    internal ScanCall StartScan(string mrdHeaderXml, ChainRequest request) =>
-        new(this,
-            new() { MrdHeaderXml = mrdHeaderXml, Chain = request.Name, ChainYaml = request.Text ?? "", Settings = { request.Settings.ToWire() } });
+    internal ScanCall StartScan(string mrdHeaderXml, ChainRequest request) => new(this, new()
+    {
+        MrdHeaderXml = mrdHeaderXml,
+        Chain = request.Name,
+        ChainYaml = request.Text ?? "",
+        Settings = { request.Settings.ToWire() },
+    });
 
     private static SocketsHttpHandler CreateHandler(ReconClientOptions options)
     {

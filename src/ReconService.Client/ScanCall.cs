@@ -67,8 +67,9 @@ public sealed class ScanCall : IAsyncDisposable
     }
 
     /// <summary>Progress, warnings and each frame's results, as they come.</summary>
-    /// <exception cref="ReconException">The chain failed, or the server could not be reached. Sending
-    /// may go on; see <see cref="Completion"/>.</exception>
+    /// <exception cref="ReconException">
+    /// The chain failed, or the server could not be reached. Sending may go on; see <see cref="Completion"/>.
+    /// </exception>
     public IAsyncEnumerable<Result> ReadResultsAsync(CancellationToken cancellation = default) => replies.ReadAllAsync(cancellation);
 
     /// <summary>Gives up the call if it is still running, and deletes the spool.</summary>

@@ -108,8 +108,8 @@ public class MrdSocketTests
         File.WriteAllText(folder["profile.yaml"], "version: 1\nprotocol:\n  carrierShift_ppm: 1 + 1\n");
         await using var server = await TestServer.StartAsync(new() { Profile = folder["profile.yaml"] });
 
-        var replies = await server.ExchangeAsync(
-            [new MrdConfigText("- chain: epsi-spectra"), Header, new MrdText("""{"parameters": {"protocol.TR": 123, "sendoriginal": false}}"""), .. SmallScan.Shots]);
+        MrdText parameters = new("""{"parameters": {"protocol.TR": 123, "sendoriginal": false}}""");
+        var replies = await server.ExchangeAsync([new MrdConfigText("- chain: epsi-spectra"), Header, parameters, .. SmallScan.Shots]);
 
         var scan = await server.EndedScanAsync();
         Assert.Equal((123, 2), (scan.Header!.RepetitionTimeMs, scan.Header.CarrierShiftPpm));

@@ -81,7 +81,8 @@ internal abstract class ReadoutColumn(int fieldNumber, int offset, int width)
             ListOf(message).Count is var values && (values == 0 || values == Width || values == (long)Width * message.Count)
                 ? values / Width
                 : throw new ReconException(
-                    $"Readouts.{Field.Name} holds {values} values, but must hold none, {Width} for all readouts, or {Width} for each of the {message.Count}.");
+                    $"Readouts.{Field.Name} holds {values} values, "
+                    + $"but must hold none, {Width} for all readouts, or {Width} for each of the {message.Count}.");
 
         public override void Scatter(Wire.Readouts message, int first, Span<byte> headers, int stride)
         {

@@ -61,7 +61,8 @@ internal sealed record ChainDefinition(
             case YamlMappingNode { Children: [(YamlScalarNode { Value: { } gadget }, var values)] }:
                 return new(gadget, ReadValues(values, what, faults));
             default:
-                faults.Add($"{what}, line {node.Start.Line}: a step is a gadget's name, or 'name: {{parameter: value}}'. Indent parameters further than the name.");
+                faults.Add($"{what}, line {node.Start.Line}: a step is a gadget's name, or 'name: {{parameter: value}}'. "
+                    + "Indent parameters further than the name.");
                 return null;
         }
     }

@@ -162,7 +162,8 @@ internal sealed class ChainPlanner
             {
                 var makers = catalogue.Gadgets.Where(maker => maker.Emits.Except(maker.Takes).Intersect(step.Gadget.Takes).Any())
                     .Select(maker => maker.Name);
-                faults.Add($"Step {index + 1} ({step.Gadget.Name}) takes {TypeNames(step.Gadget.Takes)}, but only {TypeNames(available)} can reach it. "
+                faults.Add(
+                    $"Step {index + 1} ({step.Gadget.Name}) takes {TypeNames(step.Gadget.Takes)}, but only {TypeNames(available)} can reach it. "
                     + $"Move it, or put before it one of: {string.Join(", ", makers.DefaultIfEmpty("(none known)"))}.");
             }
 

@@ -24,7 +24,8 @@ internal sealed class ParameterInfo
             TypeCode.Double => "number",
             TypeCode.String => "text",
             _ => throw new ReconException(
-                $"Parameter {property.DeclaringType}.{property.Name} has the type {type.Name}. Use bool, int, double, string, an enum, or a list of these."),
+                $"Parameter {property.DeclaringType}.{property.Name} has the type {type.Name}. "
+                + "Use bool, int, double, string, an enum, or a list of these."),
         };
         Default = TextIn(defaults);
     }

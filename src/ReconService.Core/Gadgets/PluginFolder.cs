@@ -43,7 +43,8 @@ internal sealed class PluginFolder : AssemblyLoadContext
         catch (Exception problem) when (problem is BadImageFormatException or FileLoadException or ReflectionTypeLoadException)
         {
             throw new ReconException(
-                $"The plug-in '{Path.GetFileName(file)}' cannot be loaded: {problem.Message} Build it for .NET 10 and put its dependencies beside it.",
+                $"The plug-in '{Path.GetFileName(file)}' cannot be loaded: {problem.Message} "
+                + "Build it for .NET 10 and put its dependencies beside it.",
                 problem);
         }
     }

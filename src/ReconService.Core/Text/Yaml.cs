@@ -57,7 +57,9 @@ internal static class Yaml
         {
             if (depth > MaximumDepth || parser.Current is AnchorAlias)
             {
-                throw new UsageException($"{what}, line {parser.Current!.Start.Line}: aliases, and more than {MaximumDepth} levels, are not supported. Write the values out.");
+                throw new UsageException(
+                    $"{what}, line {parser.Current!.Start.Line}: aliases, and more than {MaximumDepth} levels, are not supported. "
+                    + "Write the values out.");
             }
         }
     }

@@ -28,7 +28,8 @@ internal static class DicomReader
                 StandardClass => dataset.Bytes(StandardSamples),
                 PrivateClass => dataset.Bytes(dataset.PrivateTag(0x7FE1, "SIEMENS CSA NON-IMAGE", 0x10)),
                 _ => throw new NotSpectroscopyException(
-                    $"'{path}' is DICOM, but {(dataset.Bytes(Pixels).IsEmpty ? "" : "an image and ")}not spectroscopy. Export the spectroscopy series."),
+                    $"'{path}' is DICOM, but {(dataset.Bytes(Pixels).IsEmpty ? "" : "an image and ")}not spectroscopy. "
+                    + "Export the spectroscopy series."),
             };
             var fields = kind == PrivateClass ? DicomFields.OfPrivate(path, dataset) : DicomFields.OfStandard(path, dataset);
             return ToSource(path, fields, MemoryMarshal.Cast<byte, Complex32>(samples).ToArray(), kind == PrivateClass, bytes);

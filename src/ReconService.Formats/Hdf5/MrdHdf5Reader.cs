@@ -96,7 +96,7 @@ internal sealed class MrdHdf5Reader : IScanSource
         {
             throw new ReconException(
                 $"'{path}' is damaged, or is not MRD as the ISMRMRD library writes it. Copy it again. ({problem.GetBaseException().Message})",
-                    problem);
+                problem);
         }
     }
 

@@ -41,7 +41,8 @@ internal sealed class MrdHdf5Records
                 || samples.Length != 2 * header.SampleCount * header.ChannelCount)
             {
                 throw new InvalidDataException(
-                    $"A readout claims {header.ChannelCount} channels of {header.SampleCount} samples, and holds {samples.Length / 2} samples in all.");
+                    $"A readout claims {header.ChannelCount} channels of {header.SampleCount} samples, "
+                    + $"and holds {samples.Length / 2} samples in all.");
             }
 
             var readout = batch.Add(header);

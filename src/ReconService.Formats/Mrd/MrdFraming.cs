@@ -55,9 +55,17 @@ internal static class MrdFraming
             $"A readout claims {header.ChannelCount} channels, and the limit on channels is {limits.Channels}. Check the sender, or raise the limit.")
         : TooLarge(header.PayloadBytes, limits.MessageBytes, "A readout");
 
-    private static int MeasureText(ReadOnlySpan<byte> start, ScanLimits limits, int lengthAt, int lengthBytes, string what) =>
-        lengthAt + lengthBytes + (start.Length < lengthAt + lengthBytes ? 0 : Within(
-            lengthBytes == 4 ? ReadUInt32LittleEndian(start[lengthAt..]) : ReadUInt64LittleEndian(start[lengthAt..]), limits.TextBytes, what));
+    private static int MeasureText(ReadOnlySpan<byte> start, ScanLimits limits, int lengthAt, int lengthBytes, string what)
+    {
+        var prefixBytes = lengthAt + lengthBytes;
+        if (start.Length < prefixBytes)
+        {
+            return prefixBytes;
+        }
+
+        var textBytes = lengthBytes == 4 ? ReadUInt32LittleEndian(start[lengthAt..]) : ReadUInt64LittleEndian(start[lengthAt..]);
+        return prefixBytes + Within(textBytes, limits.TextBytes, what);
+    }
 
     private static int MeasureImage(ReadOnlySpan<byte> start, ScanLimits limits)
     {

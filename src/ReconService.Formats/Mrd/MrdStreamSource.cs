@@ -111,8 +111,7 @@ internal sealed class MrdStreamSource : IScanSource
 
             if (decoder.IsClosed && chunk.AsSpan((int)Math.Max(decoder.DecodedBytes - total, 0)..length).ContainsAnyExcept((byte)0))
             {
-                Interruption =
-                    $"The MRD stream goes on after its close message at byte {decoder.DecodedBytes:N0}, and was read up to there. "
+                Interruption = $"The MRD stream goes on after its close message at byte {decoder.DecodedBytes:N0}, and was read up to there. "
                     + "Keep each scan in its own file.";
                 yield break;
             }
@@ -120,8 +119,8 @@ internal sealed class MrdStreamSource : IScanSource
 
         if (!decoder.IsClosed)
         {
-            Interruption =
-                $"The MRD stream is cut off: it ends after {total:N0} bytes, {(decoder.IsInsideMessage ? "inside a message" : "without a close message")}.";
+            var where = decoder.IsInsideMessage ? "inside a message" : "without a close message";
+            Interruption = $"The MRD stream is cut off: it ends after {total:N0} bytes, {where}.";
         }
     }
 }

@@ -24,8 +24,8 @@ internal sealed class NiftiMrsFacts
         (this.reader, json) = (reader, ParseJson(reader));
         own = json[NiftiMrsKeys.Own] as JsonObject;
         var (nifti, sizes) = (reader.Header, reader.Header.HigherSizes.Skip(1).ToArray());
-        var coilAt = Enumerable.Range(0, sizes.Length).FirstOrDefault(
-            i => (Text(json[$"dim_{i + 5}"]) ?? NiftiMrsKeys.DefaultTag(i + 5)) == NiftiMrsKeys.Coil, -1);
+        var coilAt = Enumerable.Range(0, sizes.Length)
+            .FirstOrDefault(i => (Text(json[$"dim_{i + 5}"]) ?? NiftiMrsKeys.DefaultTag(i + 5)) == NiftiMrsKeys.Coil, -1);
         var blocks = sizes.Aggregate(1.0, (product, size) => product * size);
         Channels = coilAt < 0 ? 1 : sizes[coilAt];
         Refuse(

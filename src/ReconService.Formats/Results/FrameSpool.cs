@@ -64,9 +64,8 @@ internal sealed class FrameSpool(FileStream file) : IDisposable
     {
         var first = slices[0].Shape.Grid;
         var grid = first with { SizeZ = slices.Length, StepZMm = (slices[^1].Shape.Grid.OriginMm - first.OriginMm) / (slices.Length - 1) };
-        var isEvenStack = slices.Length > 1 && grid.OrUnlocated().IsLocated
-            && slices.Index().All(
-                slice => Vector3.Distance(slice.Item.Shape.Grid.OriginMm, grid.PositionMm(0, 0, slice.Index)) < 0.02f * grid.StepZMm.Length());
+        var errorsMm = slices.Select((slice, z) => Vector3.Distance(slice.Shape.Grid.OriginMm, grid.PositionMm(0, 0, z)));
+        var isEvenStack = slices.Length > 1 && grid.OrUnlocated().IsLocated && errorsMm.All(error => error < 0.02f * grid.StepZMm.Length());
         return isEvenStack
             ? [new(slices[0].Shape with { Grid = grid }, new() { [0] = [.. slices.SelectMany(slice => slice.Pieces.Values.Single())] })]
             : slices;

@@ -73,10 +73,11 @@ internal sealed record Provenance
     }
 
     /// <summary>Writes or replaces the file in one step.</summary>
-    public void Save(string folder) =>
-        AtomicFile.Write(
-            Path.Combine(folder, FileName), path =>
-                File.WriteAllBytes(path, JsonSerializer.SerializeToUtf8Bytes(this, ProvenanceJson.Default.Provenance)));
+    public void Save(string folder)
+    {
+        var json = JsonSerializer.SerializeToUtf8Bytes(this, ProvenanceJson.Default.Provenance);
+        AtomicFile.Write(Path.Combine(folder, FileName), path => File.WriteAllBytes(path, json));
+    }
 }
 
 /// <summary>The file that a scan was read from, or recorded to.</summary>

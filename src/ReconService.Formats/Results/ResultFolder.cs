@@ -75,12 +75,13 @@ internal sealed class ResultFolder(string folder, Provenance provenance)
     public IEnumerable<FrameResult> ReadFrames(FileRecord file, Func<int, bool>? wanted = null)
     {
         wanted ??= _ => true;
+        IEnumerable<Map> Maps(NiftiReader reader) =>
+            Nifti.ReadMaps(reader, file.Name, file.Unit).Zip(file.Frames ?? [], (map, frame) => map with { Frame = frame });
+
         IEnumerable<FrameResult> frames = file.Kind switch
         {
             FileKind.Spectra => FromNifti(file, reader => NiftiMrsReader.ReadFrames(reader, new(reader), wanted)),
-            FileKind.Map => FromNifti(
-                file, reader => Nifti.ReadMaps(reader, file.Name, file.Unit).Zip(file.Frames ?? [], (map, frame) => map with { Frame = frame }))
-                .Where(map => file.Frames!.Count == 1 || wanted(map.Frame)),
+            FileKind.Map => FromNifti(file, Maps).Where(map => file.Frames!.Count == 1 || wanted(map.Frame)),
             FileKind.Fit => FitFiles.Read(
                 Existing(file), Existing(provenance.Files.SkipWhile(other => other != file).ElementAt(1)), FitFiles.GridOf(file), wanted),
             _ => [],

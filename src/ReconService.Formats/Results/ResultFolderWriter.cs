@@ -39,11 +39,7 @@ internal sealed class ResultFolderWriter : IResultSink, IDisposable
                 spool.Add((FrameResult)result);
                 break;
             case FitResult fit:
-                var record = new FileRecord("", FileKind.Fit, "fit", fit.Series) { Grid = FitFiles.Describe(fit.Grid) };
-                var compounds = TableFor((record.Kind, fit.Series, fit.Grid), record, FitFiles.Columns);
-                var lines =
-                    TableFor((FileKind.FitLines, fit.Series, fit.Grid), new("", FileKind.FitLines, "fit-lines", fit.Series), FitFiles.LineColumns);
-                FitFiles.Write(fit, compounds, lines);
+                WriteFit(fit);
                 break;
             case Table table:
                 TableFor((table.Name, string.Join('\n', table.Columns)), new("", FileKind.Table, table.Name), table.Columns).Add(table);
@@ -120,6 +116,14 @@ internal sealed class ResultFolderWriter : IResultSink, IDisposable
     private CsvFile TableFor(object key, FileRecord file, IEnumerable<string> columns) =>
         tables.TryGetValue(key, out var table) ? table : tables[key] = new(staging.PathOf(Register(file, "", file.Name, ".csv")), columns);
 
+    private void WriteFit(FitResult fit)
+    {
+        CsvFile TableOf(FileRecord file, IEnumerable<string> columns) => TableFor((file.Kind, fit.Series, fit.Grid), file, columns);
+        var compounds = TableOf(new("", FileKind.Fit, "fit", fit.Series) { Grid = FitFiles.Describe(fit.Grid) }, FitFiles.Columns);
+        var lines = TableOf(new("", FileKind.FitLines, "fit-lines", fit.Series), FitFiles.LineColumns);
+        FitFiles.Write(fit, compounds, lines);
+    }
+
     private void WriteSpectra(Spectra shape, FrameStack stack)
     {
         var file = Register(new("", FileKind.Spectra, "spectra", shape.Series), "", "spectra", ".nii.gz");
@@ -134,8 +138,8 @@ internal sealed class ResultFolderWriter : IResultSink, IDisposable
     {
         int[] frames = stack.Pieces.Count == 1 || shape.Name == Map.AnatomyName ? [.. stack.Pieces.Keys] : [.. frameSeconds.Keys];
         var file = Register(new("", FileKind.Map, shape.Name, shape.Series, shape.Unit) { Frames = frames }, "maps/", shape.Name, ".nii.gz");
-        using var stream =
-            NiftiWriter.Create(staging.PathOf(file), Nifti.HeaderFor(shape, [.. frames.Select(frame => frameSeconds.GetValueOrDefault(frame))]));
+        var nifti = Nifti.HeaderFor(shape, [.. frames.Select(frame => frameSeconds.GetValueOrDefault(frame))]);
+        using var stream = NiftiWriter.Create(staging.PathOf(file), nifti);
         foreach (var frame in frames)
         {
             if (stack.Pieces.TryGetValue(frame, out var pieces))

@@ -12,9 +12,11 @@ internal sealed class HeaderFields(string path)
     public string? this[string name] => values.GetValueOrDefault(name);
 
     /// <summary>Takes a decimal comma too, which German installations write. None of these formats groups digits.</summary>
-    public static bool TryParseNumber(ReadOnlySpan<char> text, out double number) =>
-        double.TryParse(
-            text.ContainsAny(',', '−') ? text.ToString().Replace(',', '.').Replace('−', '-') : text, NumberStyles.Float, null, out number);
+    public static bool TryParseNumber(ReadOnlySpan<char> text, out double number)
+    {
+        var plain = text.ContainsAny(',', '−') ? text.ToString().Replace(',', '.').Replace('−', '-') : text;
+        return double.TryParse(plain, NumberStyles.Float, null, out number);
+    }
 
     public void Add(string name, string? value)
     {

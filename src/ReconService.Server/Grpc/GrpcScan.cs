@@ -147,7 +147,8 @@ internal sealed class GrpcScan(ScanHost host, ScanServices server, ServerCallCon
                     $"A request is over the limit on messages of {limits.MessageMiB} MiB. Send fewer readouts in each, or raise Limits:MessageMiB.");
             case RpcException refusal:
                 return new(refusal.StatusCode, refusal.Status.Detail);
-            case OperationCanceledException { InnerException: null } and not ConnectionAbortedException when !call.CancellationToken.IsCancellationRequested:
+            case OperationCanceledException { InnerException: null } and not ConnectionAbortedException
+                when !call.CancellationToken.IsCancellationRequested:
                 return new(StatusCode.DeadlineExceeded, $"Nothing came for {limits.IdleSeconds} s, the limit on idle time.");
             case IOException or OperationCanceledException:
             case InvalidOperationException when call.CancellationToken.IsCancellationRequested:

@@ -39,6 +39,9 @@ internal sealed class ReconGrpcService(ScanHost host, ScanServices server) : ISe
         Choices = { parameter.Choices },
     };
 
+    private static Wire.Gadget Describe(GadgetInfo gadget) =>
+        new() { Name = gadget.Name, Description = gadget.Description, Parameters = { gadget.Settings.Parameters.Select(Describe) } };
+
     private Wire.ListChainsResponse ListChains() => new()
     {
         Chains =
@@ -48,13 +51,5 @@ internal sealed class ReconGrpcService(ScanHost host, ScanServices server) : ISe
         },
     };
 
-    private Wire.ListGadgetsResponse ListGadgets() => new()
-    {
-        Gadgets =
-        {
-            from gadget in server.Catalogue.Gadgets
-            select new Wire.Gadget { Name = gadget.Name, Description = gadget.Description,
-                Parameters = { gadget.Settings.Parameters.Select(Describe) } },
-        },
-    };
+    private Wire.ListGadgetsResponse ListGadgets() => new() { Gadgets = { server.Catalogue.Gadgets.Select(Describe) } };
 }

@@ -21,7 +21,7 @@ internal sealed class DataFolder : IDisposable
         {
             throw new ReconException(
                 $"The data folder '{Root}' cannot be used: {problem.Message} Give --data a folder that this user may write and no other server uses.",
-                    problem);
+                problem);
         }
     }
 

@@ -77,8 +77,7 @@ internal sealed class ScanRegistry
         return scan with
         {
             RecordingPath = File.Exists(recording) ? recording : null,
-            ResultFolder = finished
-            && Directory.Exists(results) ? results : null
+            ResultFolder = finished && Directory.Exists(results) ? results : null,
         };
     }
 

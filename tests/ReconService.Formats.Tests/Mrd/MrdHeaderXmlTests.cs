@@ -133,7 +133,9 @@ public class MrdHeaderXmlTests
           <acquisitionSystemInformation><systemFieldStrength_T>6.98</systemFieldStrength_T></acquisitionSystemInformation>
           <experimentalConditions><H1resonanceFrequency_Hz>{frequencyHz}</H1resonanceFrequency_Hz></experimentalConditions>
           <encoding>
-            <encodedSpace><matrixSize><x>32</x><y>16</y><z>1</z></matrixSize><fieldOfView_mm><x>480</x><y>240</y><z>30</z></fieldOfView_mm></encodedSpace>
+            <encodedSpace>
+              <matrixSize><x>32</x><y>16</y><z>1</z></matrixSize><fieldOfView_mm><x>480</x><y>240</y><z>30</z></fieldOfView_mm>
+            </encodedSpace>
             <reconSpace><matrixSize><x>16</x><y>16</y><z>1</z></matrixSize><fieldOfView_mm><x>240</x><y>240</y><z>30</z></fieldOfView_mm></reconSpace>
             <trajectoryDescription>
               <identifier>ConventionalEPI</identifier>

@@ -93,7 +93,8 @@ public sealed class NiftiMrsTests : IDisposable
     [Fact]
     public void ValuesThatChangeFromFrameToFrameAreRead()
     {
-        var header = Open(""", "dim_5": "DIM_DYN", "dim_5_header": {"InversionTime": [0.1, 2], "ExcitationFlipAngle": {"start": 10, "increment": 5}}""", [4, 2]).Header;
+        var json = """, "dim_5": "DIM_DYN", "dim_5_header": {"InversionTime": [0.1, 2], "ExcitationFlipAngle": {"start": 10, "increment": 5}}""";
+        var header = Open(json, [4, 2]).Header;
         Assert.Equal([100, 2000], header.InversionTimesMs);
         Assert.Equal([10, 15], header.FlipAnglesDeg);
     }

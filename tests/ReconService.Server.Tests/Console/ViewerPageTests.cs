@@ -54,7 +54,8 @@ public sealed class ViewerPageTests(Chromium chromium) : IDisposable
               const fid = synthesise([[3, 0, 625, 20, 0]], layer.time);
               return [{}, { broadeningHz: 20 }, { part: 'imaginary', phaseDeg: 90 }, { part: 'imaginary', delayMs: -0.4 },
                   { part: 'magnitude', phaseDeg: 130 }].map(changes => {
-                const maker = new SpectrumMaker(layer, { part: 'real', broadeningHz: 0, phaseDeg: 0, delayMs: 0, rangePpm: [-20, 20], ...changes }, 4096);
+                const maker = new SpectrumMaker(layer,
+                  { part: 'real', broadeningHz: 0, phaseDeg: 0, delayMs: 0, rangePpm: [-20, 20], ...changes }, 4096);
                 const values = maker.of(fid);
                 return [maker.ppm[values.indexOf(Math.max(...values))], Math.max(...values)];
               });

@@ -13,7 +13,8 @@ const [scanDiffers, actionsDiffer] = [changeDetector(), changeDetector()];
 const list = scanList(() => { listedScans += SCANS_AT_ONCE; });
 const welcome = h('div', { className: 'welcome' },
   h('h1', {}, 'Waiting for a scan'),
-  h('p', {}, 'It appears here as soon as the scanner starts to send. To try the console without a scanner, run ', h('code', {}, 'recon demo --live'), '.'));
+  h('p', {}, 'It appears here as soon as the scanner starts to send. To try the console without a scanner, run ',
+    h('code', {}, 'recon demo --live'), '.'));
 let listedScans = SCANS_AT_ONCE;
 /** @type {ScanView | null} */
 let view = null;

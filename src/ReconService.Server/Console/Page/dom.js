@@ -40,7 +40,8 @@ export function checkbox(label, checked, onChange) {
  * @param {string} label @param {{min: number, max: number, step: number}} range @param {(value: number) => void} onInput
  */
 export function slider(label, { min, max, step }, onInput) {
-  const input = h('input', { type: 'range', ariaLabel: label, min: `${min}`, max: `${max}`, step: `${step}`, oninput: () => onInput(input.valueAsNumber) });
+  const range = { min: `${min}`, max: `${max}`, step: `${step}` };
+  const input = h('input', { type: 'range', ariaLabel: label, ...range, oninput: () => onInput(input.valueAsNumber) });
   const output = h('output');
   return {
     input,

@@ -52,7 +52,8 @@ export function measured({ value, uncertainty, unit }) {
     return `${unit === 'Hz' ? fixed(value, 1) : significant(value)} ${unit}`.trim();
   }
   const decimals = Math.max(0, Math.min(1 - Math.floor(Math.log10(uncertainty * 2.5)), 3 - Math.floor(Math.log10(Math.abs(value)))));
-  const [centre, spread] = [value, Math.max(uncertainty, 10 ** -decimals)].map(number => (decimals > 5 ? significant(number) : fixed(number, decimals)));
+  const [centre, spread] = [value, Math.max(uncertainty, 10 ** -decimals)]
+    .map(number => (decimals > 5 ? significant(number) : fixed(number, decimals)));
   return `${centre} ± ${spread} ${unit}`.trim();
 }
 
@@ -69,7 +70,9 @@ export function counted(count, noun) {
 /** A compound or map as people write it: gATP_crlb becomes "γ-ATP CRLB". @param {string} name */
 export function pretty(name) {
   /** @type {Record<string, string>} */
-  const words = { aATP: 'α-ATP', bATP: 'β-ATP', gATP: 'γ-ATP', crlb: 'CRLB', over: '/', plus: '+', sd: 'uncertainty', linewidth: 'Line width', B0: 'B₀' };
+  const words = {
+    aATP: 'α-ATP', bATP: 'β-ATP', gATP: 'γ-ATP', crlb: 'CRLB', over: '/', plus: '+', sd: 'uncertainty', linewidth: 'Line width', B0: 'B₀',
+  };
   return name.split('_').map(word => (Object.hasOwn(words, word) ? words[word] : word)).join(' ');
 }
 

@@ -82,7 +82,9 @@ export class MapPainter {
 
   letters() {
     const [middleX, middleY] = [this.left + this.width / 2, this.top + this.height / 2];
-    const places = [[middleX, this.top - 8], [this.left + this.width + 10, middleY], [middleX, this.top + this.height + 10], [this.left - 10, middleY]];
+    const places = [
+      [middleX, this.top - 8], [this.left + this.width + 10, middleY], [middleX, this.top + this.height + 10], [this.left - 10, middleY],
+    ];
     Object.assign(this.pen, { font: themeFont(600), fillStyle: themeColour('muted'), textAlign: 'center', textBaseline: 'middle' });
     this.plane.letters.forEach((letters, side) => this.pen.fillText(letters, places[side][0], places[side][1]));
   }

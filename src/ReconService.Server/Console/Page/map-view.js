@@ -6,7 +6,10 @@ import { MapPainter } from './map-painter.js';
 import { valueAt } from './maps.js';
 import { redrawn } from './regions.js';
 
-/** The chosen map over the anatomy. Voxels are picked and regions are drawn here. @param {Choose} choose @param {boolean} canOpenFiles @returns {View} */
+/**
+ * The chosen map over the anatomy. Voxels are picked and regions are drawn here.
+ * @param {Choose} choose @param {boolean} canOpenFiles @returns {View}
+ */
 export function mapView(choose, canOpenFiles) {
   /** @type {Scene} */
   let scene;

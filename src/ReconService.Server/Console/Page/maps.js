@@ -5,7 +5,10 @@ import { voxelFinder } from './plane.js';
 export const COMPOUND_SUFFIX = /_(integral|amplitude|crlb)$/;
 export const UNCERTAINTY_SUFFIX = '_sd';
 
-/** A map's own voxel at a voxel of the plane's grid, or -1. @param {MapLayer} layer @param {import('./plane.js').Plane} plane @param {number} voxel */
+/**
+ * A map's own voxel at a voxel of the plane's grid, or -1.
+ * @param {MapLayer} layer @param {import('./plane.js').Plane} plane @param {number} voxel
+ */
 export function ownVoxel(layer, plane, voxel) {
   return voxelFinder(layer.grid, plane.grid)(plane.placeOf(voxel));
 }

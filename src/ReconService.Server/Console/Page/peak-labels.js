@@ -38,13 +38,15 @@ export function drawPeakLabels(plot, peaks) {
   const { ctx: pen, bbox } = plot;
   const unit = uPlot.pxRatio;
   const lineHeight = pixelsOf(1.1) * unit;
-  Object.assign(pen, { font: themeFont(600, unit), textAlign: 'center', textBaseline: 'bottom', strokeStyle: themeColour('muted'), lineWidth: unit / 2 });
+  Object.assign(pen, { font: themeFont(600, unit), textAlign: 'center', textBaseline: 'bottom' });
+  Object.assign(pen, { strokeStyle: themeColour('muted'), lineWidth: unit / 2 });
   /** @type {{x: number, y: number, halfWidth: number}[]} */
   const placed = [];
   for (const { name, text, ppm, height } of peaks) {
     const [x, top] = [plot.valToPos(ppm, 'x', true), plot.valToPos(height, 'y', true)];
     const halfWidth = pen.measureText(text).width / 2 + 2 * unit;
-    const covered = peaks.filter(other => Math.abs(plot.valToPos(other.ppm, 'x', true) - x) < halfWidth).map(other => plot.valToPos(other.height, 'y', true));
+    const covered = peaks.filter(other => Math.abs(plot.valToPos(other.ppm, 'x', true) - x) < halfWidth)
+      .map(other => plot.valToPos(other.height, 'y', true));
     const floor = Math.min(top, ...covered.filter(other => other > top - 3 * lineHeight));
     const y = [0, 1, 2, 3].map(level => floor - 7 * unit - level * lineHeight)
       .find(free => placed.every(other => Math.abs(other.x - x) > other.halfWidth + halfWidth || Math.abs(other.y - free) >= lineHeight - unit));

@@ -4,7 +4,8 @@ import { askJson, scanPath } from './server.js';
 /** The control that suits a parameter's type. @param {string} key @param {Field} field */
 function controlFor(key, { type, isList, choices, minimum, maximum, value, usual }) {
   const options = type === 'boolean' ? ['true', 'false'] : choices;
-  const control = options.length && !isList ? h('select', {}, ...(usual ? options : ['', ...options]).map(option => h('option', { value: option }, option)))
+  const control = options.length && !isList
+    ? h('select', {}, ...(usual ? options : ['', ...options]).map(option => h('option', { value: option }, option)))
     : (type === 'number' || type === 'integer') && !isList
       ? h('input', { type: 'number', step: type === 'integer' ? '1' : 'any', min: `${minimum ?? ''}`, max: `${maximum ?? ''}` })
       : h('input', { type: 'text', spellcheck: false, placeholder: isList ? 'comma-separated' : '' });
@@ -24,7 +25,8 @@ export async function openReplayForm({ id, title }) {
     h('div', { className: 'chain-choice' }, h('label', {}, 'Chain', chain.element), description),
     steps,
     failure,
-    h('footer', {}, h('p', { className: 'hint' }, 'The replay becomes a new scan. This one is kept.'), button('Cancel', () => dialog.close()), submit));
+    h('footer', {}, h('p', { className: 'hint' }, 'The replay becomes a new scan. This one is kept.'),
+      button('Cancel', () => dialog.close()), submit));
   const dialog = h('dialog', { ariaLabel: 'Replay', onclose: () => dialog.remove() }, form);
 
   /** @param {ReplayForm['steps'][number]} step */
@@ -32,13 +34,15 @@ export async function openReplayForm({ id, title }) {
     const rows = fields.map(field => {
       const key = `${name}.${field.name}`;
       const control = controlFor(key, field);
-      const row = h('label', { className: 'field' }, h('span', {}, field.name), control, h('small', {}, field.unit), h('small', {}, field.description));
+      const row = h('label', { className: 'field' },
+        h('span', {}, field.name), control, h('small', {}, field.unit), h('small', {}, field.description));
       control.onchange = control.oninput = () => track();
       const track = () => (row.classList.toggle('changed', control.value !== field.usual) ? changes.set(key, control.value) : changes.delete(key));
       track();
       return row;
     });
-    return h('details', { open: rows.some(row => row.classList.contains('changed')) }, h('summary', {}, h('b', {}, name), h('small', {}, purpose)), ...rows);
+    const open = rows.some(row => row.classList.contains('changed'));
+    return h('details', { open }, h('summary', {}, h('b', {}, name), h('small', {}, purpose)), ...rows);
   }
 
   /** @param {string} name empty for the scan's own chain */

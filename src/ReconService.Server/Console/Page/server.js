@@ -35,7 +35,10 @@ export function serverSource(current) {
   const cache = new Map();
   const root = scanPath(current().entry.id);
 
-  /** @template T @param {string} path @param {unknown} version @param {(response: Response) => Promise<T>} read @param {File} [file] @returns {Promise<T>} */
+  /**
+   * @template T
+   * @param {string} path @param {unknown} version @param {(response: Response) => Promise<T>} read @param {File} [file] @returns {Promise<T>}
+   */
   function cached(path, version, read, file) {
     const key = `${path} ${version}`;
     const answer = cache.get(key) ?? ask(`${root}/${path}`, file).then(read);

@@ -53,7 +53,8 @@ export function spectrumView(choices, choose) {
       fill(legend, ...keys.map(([text, colour]) => legendKey(text, themeColour(colour))));
 
       const { clientWidth, clientHeight } = plot.element;
-      if (differs(fid, JSON.stringify([display, compounds]), fitted.length, showsLines.input.checked, clientWidth, clientHeight, themeColour('ink'))) {
+      const settings = JSON.stringify([display, compounds]);
+      if (differs(fid, settings, fitted.length, showsLines.input.checked, clientWidth, clientHeight, themeColour('ink'))) {
         plot.show(!spectra || !fid ? null
           : display.part === 'fid' ? fidChart(spectra, unpack(fid), display)
             : spectrumChart(spectra, unpack(fid), display, compounds, fitted, showsLines.input.checked));

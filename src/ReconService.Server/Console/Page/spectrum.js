@@ -111,7 +111,8 @@ export class SpectrumMaker {
     this.work = new Float64Array(2 * size);
     this.turns = phasors(bins, bin => display.phaseDeg * Math.PI / 180 - 2 * Math.PI * (firstBin + bin) * stepHz * delaySeconds);
     // The first point counts half, as in the trapezoid rule; else the baseline is lifted.
-    this.weights = new Float64Array(time.points).map((_, point) => (point ? 1 : 0.5) * Math.exp(-Math.PI * display.broadeningHz * point * time.dwellSeconds));
+    this.weights = new Float64Array(time.points)
+      .map((_, point) => (point ? 1 : 0.5) * Math.exp(-Math.PI * display.broadeningHz * point * time.dwellSeconds));
   }
 
   /** The displayed part at each of the shifts in `ppm`. @param {Float64Array} fid */

@@ -72,7 +72,10 @@ export async function courseOf(scene, source) {
   return { title: voxelName(scene), data: results.frames.length > 1 ? await voxelCourse(scene, source) : null };
 }
 
-/** PCr, Pi and pH as the chain's maps give them; without those, the shown map. @param {Loaded} scene @param {Source} source @returns {Promise<Course>} */
+/**
+ * PCr, Pi and pH as the chain's maps give them; without those, the shown map.
+ * @param {Loaded} scene @param {Source} source @returns {Promise<Course>}
+ */
 async function voxelCourse({ results: { frames }, mapLayers, map, plane, voxel, chainRegions }, source) {
   const usual = [signalMap(mapLayers, 'PCr'), signalMap(mapLayers, 'Pi'), mapLayers.find(({ name }) => name === 'pH')].flatMap(layer => layer ?? []);
   const curves = await Promise.all((usual.length || !map ? usual : [map.layer]).map(async layer => {

@@ -52,20 +52,25 @@ interface Method { protocol: Setting[]; steps: { gadget: string; settings: Setti
 interface Scan { entry: ScanEntry; method: Method; results: Results }
 
 interface Field extends Setting { usual: string; type: string; isList: boolean; choices: string[]; minimum: number | null; maximum: number | null }
-interface ReplayForm { chain: string; chains: { name: string; description: string }[]; steps: { name: string; description: string; fields: Field[] }[] }
+interface ReplayForm {
+  chain: string; chains: { name: string; description: string }[]; steps: { name: string; description: string; fields: Field[] }[]
+}
 
 /** Pairs of 16-bit integers in base 64, to be multiplied by the scale. */
 interface PackedFid { voxel: number; scale: number; samples: string }
 /** Amplitude, phase in degrees, frequency, and the Lorentzian and Gaussian widths in Hz. */
 type FittedLine = [number, number, number, number, number];
 interface Compound {
-  name: string; amplitude: number | null; shiftPpm: number | null; linewidthHz: number | null; crlbPercent: number | null; status: string; lines: FittedLine[]
+  name: string; amplitude: number | null; shiftPpm: number | null; linewidthHz: number | null; crlbPercent: number | null;
+  status: string; lines: FittedLine[]
 }
 interface Figure { name: string; value: number | null; uncertainty: number | null; unit: string }
 interface Curve { name: string; unit: string; values: (number | null)[] }
 interface Recovery { exercise: Interval; seconds: number[]; values: number[]; figures: Figure[] }
 interface Course { seconds: number[]; curves: Curve[]; recovery: Recovery | null; note: string | null }
-interface RegionResult { frame: number; analysedUpTo: number; prior: string; fid: PackedFid | null; compounds: Compound[]; figures: Figure[]; course: Course }
+interface RegionResult {
+  frame: number; analysedUpTo: number; prior: string; fid: PackedFid | null; compounds: Compound[]; figures: Figure[]; course: Course
+}
 interface ChainRegion { name: string; course: Course }
 
 /** Where a scan's data comes from: a server, or the report's own file. */

@@ -31,7 +31,8 @@ function compoundTable(compounds) {
   const headings = [['', ''], ['Amplitude', 'a.u.'], ['CRLB', '%'], ['Shift', 'ppm'], ['Width', 'Hz']];
   const rows = compounds.filter(isUsable).map(compound => h('tr', {},
     h('th', { scope: 'row' }, legendKey(pretty(compound.name), compoundColour(compound.name), 'dot')),
-    ...[significant(compound.amplitude), bound(compound), fixed(compound.shiftPpm, 2), fixed(compound.linewidthHz, 1)].map(text => h('td', {}, text))));
+    ...[significant(compound.amplitude), bound(compound), fixed(compound.shiftPpm, 2), fixed(compound.linewidthHz, 1)]
+      .map(text => h('td', {}, text))));
   const reasons = [...new Set(compounds.filter(compound => !isUsable(compound)).map(({ status }) => status))].map(reason => h('tr', {},
     h('td', { colSpan: headings.length, className: 'untrusted' },
       `${compounds.filter(({ status }) => status === reason).map(({ name }) => pretty(name)).join(', ')}: ${reason.replaceAll('-', ' ')}`)));

@@ -28,9 +28,8 @@ internal sealed class Viewer(WebApplication app, ScanStore store) : IAsyncDispos
 
         var store = ScanStore.Of(results, Path.GetTempPath());
         builder.WebHost.ConfigureKestrel(kestrel => kestrel.Listen(access.Address, port));
-        builder.Services.AddRouting().AddSingleton(_ => new RegionDesk(new()))
-            .AddSingleton<IScanShelf>(
-                new OneScanShelf(new(ScanEntry.Of(folder), folder.Header, folder.Provenance.Chain, ScanMethod.Of(folder, catalogue), store)));
+        OneScanShelf shelf = new(new(ScanEntry.Of(folder), folder.Header, folder.Provenance.Chain, ScanMethod.Of(folder, catalogue), store));
+        builder.Services.AddRouting().AddSingleton(_ => new RegionDesk(new())).AddSingleton<IScanShelf>(shelf);
         var app = builder.Build();
         var viewer = new Viewer(app, store);
         try
