@@ -1,5 +1,11 @@
 namespace ReconService.Core;
 
+/// <summary>Where a scan's results go. Called by one thread at a time, which waits for it.</summary>
+internal interface IResultSink
+{
+    void Write(Result result);
+}
+
 /// <summary>Keeps results in memory, for callers that go on to compute with them.</summary>
 internal sealed class ResultList : List<Result>, IResultSink
 {
