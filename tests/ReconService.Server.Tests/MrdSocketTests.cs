@@ -1,3 +1,4 @@
+using System.IO.Pipelines;
 using System.Net.Sockets;
 using System.Runtime.InteropServices;
 using System.Xml.Linq;
@@ -44,6 +45,31 @@ public class MrdSocketTests
             Assert.Equal([1, 2, 3], series.Select(image => (int)image.Header.ImageIndex));
         });
         SmallScan.AssertRecorded((await server.EndedScanAsync()).RecordingPath);
+    }
+
+    [Fact]
+    public async Task EachPlaneKeepsItsOwnFidsThoughTheyShareABuffer()
+    {
+        // An odd length leaves points after the last whole vector.
+        const int Planes = 3, Points = 11;
+        Spectra spectra = new()
+        {
+            Grid = VoxelGrid.Unlocalised with { SizeZ = Planes },
+            Time = new(Points, 1e-3, 0),
+            Spectrometer = new("31P", 120, 0),
+            Samples = [.. Enumerable.Range(1, Planes * Points).Select(n => new Complex32(n, 2 * n))],
+        };
+        ReplyQueue replies = new();
+        replies.Write(spectra);
+        replies.Complete();
+        Pipe unread = new();
+
+        Assert.True(await new MrdReplies(unread.Writer, new(integerMaps: false), Timeout.InfiniteTimeSpan).SendAsync(replies).Patiently());
+
+        var images = new MrdDecoder(new()).Decode((await unread.Reader.ReadAsync()).Buffer).OfType<MrdImage>();
+        Assert.Equal(
+            spectra.Samples.Select(sample => sample.Conjugate()).Chunk(Points),
+            images.Select(image => MemoryMarshal.Cast<byte, Complex32>(image.Pixels.Span).ToArray()));
     }
 
     [Fact]
