@@ -112,8 +112,8 @@ internal sealed class ServerShelf(ScanRegistry registry, Catalogue catalogue) : 
             ? [new($"The console lacks some results, because {gap}. The recording and the result folder have them all.")]
             : [];
         var isRunning = scan.State == ScanState.Running;
-        return new(scan.Id, title, Names.ToKebabCase(scan.State.ToString()), scan.StartedAt, scan.ChainName
-            ?? scan.Request.Name, [.. scan.Warnings, .. gaps])
+        var chainName = scan.ChainName ?? scan.Request.Name;
+        return new(scan.Id, title, Names.ToKebabCase(scan.State.ToString()), scan.StartedAt, chainName, [.. scan.Warnings, .. gaps])
         {
             IsRunning = isRunning,
             Fraction = scan.Progress.Fraction,
