@@ -37,13 +37,13 @@ internal sealed record FidFit(LineModel Model, FitBounds? Bounds, string Status,
     public double Signal => Compounds.Take(Model.Compounds.Length).Where(IsUsable).Sum(compound => Math.Abs(compound.Amplitude));
 
     /// <summary>From Pi; if that is split, from its larger pool.</summary>
-    public Estimate Ph => PhOf(Model.SplitLine is null ? Model.Roles.Pi : Model.Compounds.Length);
+    public Estimate Ph => PhOf(HasPools ? Model.Compounds.Length : Model.Roles.Pi);
 
     /// <summary>From the centre of all Pi. Unlike <see cref="Ph"/>, it does not jump when two pools change rank or merge.</summary>
     public Estimate MeanPh => Ph.Exists && MinorPh.Exists ? PhOf(Model.Roles.Pi) : Ph;
 
     /// <summary>From the smaller pool of a split Pi.</summary>
-    public Estimate MinorPh => Model.SplitLine is null ? Estimate.None : PhOf(Model.Compounds.Length + 1);
+    public Estimate MinorPh => HasPools ? PhOf(Model.Compounds.Length + 1) : Estimate.None;
 
     /// <summary>The smaller pool's share of a split Pi.</summary>
     public double MinorShare => MinorPh.Exists ? Compounds[^1].Amplitude / Compounds[Model.Roles.Pi].Amplitude : double.NaN;
@@ -60,6 +60,8 @@ internal sealed record FidFit(LineModel Model, FitBounds? Bounds, string Status,
             return found.Within(MostMagnesiumShare * found.Value);
         }
     }
+
+    private bool HasPools => Bounds is { Pools.Length: > 0 };
 
     /// <summary>The compound of this name, whatever its status; null if the prior has none.</summary>
     public FittedCompound? Find(string name) => Model.IndexOf(name) is >= 0 and var index ? Compounds[index] : null;

@@ -11,8 +11,10 @@ internal sealed class FitBounds(Solution solution, Covariance covariance)
     /// <summary>The sum of the squared residuals, in the unit of the <see cref="WeightedFid"/>.</summary>
     public double Cost { get; } = solution.Cost;
 
-    /// <summary>The two lines of a split Pi, the larger first; otherwise none.</summary>
-    public int[] Pools => model.SplitLine is { } line ? [.. new[] { line, lines.Length - 1 }.OrderByDescending(k => lines[k].Amplitude)] : [];
+    /// <summary>The two lines of a split Pi, the larger first, if they can be told apart; otherwise none.</summary>
+    public int[] Pools { get; } = solution is { Model.SplitLine: { } line, HasMergedPools: false }
+        ? [.. new[] { line, solution.Lines.Length - 1 }.OrderByDescending(k => solution.Lines[k].Amplitude)]
+        : [];
 
     /// <summary>The sum of some lines' amplitudes.</summary>
     public Estimate Amplitude(int[] members)
