@@ -30,6 +30,11 @@ internal sealed class GhostCorrection(GhostCorrectionSettings settings, ScanCont
         }
 
         frame.Require(KSpaceStage.Reversed, "ghost-correction");
+        if (frame.Ghosts is not null)
+        {
+            throw new ReconException("The step 'ghost-correction' may come only once. Change the chain.");
+        }
+
         if (frame.Layout.Encoding.Shifts > MostShifts || frame.Layout.Points > MostPoints)
         {
             scan.Warn($"Ghosts were not corrected, which is done for up to {MostShifts} shifts and {MostPoints} points. Check protocol.echoTrainShifts and protocol.etl.");

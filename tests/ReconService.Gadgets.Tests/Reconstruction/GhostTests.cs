@@ -1,3 +1,4 @@
+using ReconService.Core;
 using ReconService.Simulation;
 using static ReconService.Gadgets.Tests.Scenes;
 
@@ -55,6 +56,15 @@ public sealed class GhostTests
         var outcome = await Outcome.Of(Small.With(p => p with { Matrix = [4, 2], Points = 64 }), setting);
 
         Assert.Contains("Ghosts were not corrected", outcome.Warnings);
+    }
+
+    [Fact]
+    public async Task ASecondCorrectionIsRefused()
+    {
+        const string Chain = "[readouts, separate-echoes, average, merge-shifts, reverse-echoes, ghost-correction, ghost-correction, "
+            + "delay-correction, spatial-filter, fft, phase-correction, sum-echoes]";
+
+        Assert.Contains("only once", (await Assert.ThrowsAsync<ReconException>(() => Outcome.Of(Small, chain: Chain))).Message);
     }
 
     [Fact]
