@@ -11,13 +11,13 @@ internal sealed class ShotBuilder
     private const double NarrowestSpectrumHz = 2, WidestSpectrumHz = 1e8;
 
     private readonly int[] channels;
-    private readonly (ushort Samples, ushort Channels) shape;
+    private readonly (ushort Samples, ushort Channels, ushort EncodingSpace) shape;
     private readonly PolaritySource polarity;
     private readonly ScanLayout layout;
 
     public ShotBuilder(in ReadoutHeader first, EncodingPlan encoding, PolaritySource polarity, ScanContext scan)
     {
-        (channels, shape, this.polarity) = (ChannelChoice.Kept(first.ChannelCount, scan), (first.SampleCount, first.ChannelCount), polarity);
+        (channels, shape, this.polarity) = (ChannelChoice.Kept(first.ChannelCount, scan), ShapeOf(first), polarity);
         layout = new(encoding, new(encoding, first), channels.Length);
         if (1 / layout.DwellSeconds is < NarrowestSpectrumHz or > WidestSpectrumHz)
         {
@@ -43,11 +43,12 @@ internal sealed class ShotBuilder
     /// <summary>Echoes in the shot so far.</summary>
     public int Count { get; private set; }
 
-    public bool Fits(in ReadoutHeader readout) => (readout.SampleCount, readout.ChannelCount) == shape;
+    public bool Fits(in ReadoutHeader readout) => ShapeOf(readout) == shape;
 
     public string Warning(in ReadoutHeader misfit) =>
-        $"Readouts were left out that have {misfit.SampleCount} samples and {misfit.ChannelCount} channels, "
-        + $"where the scan's first has {shape.Samples} and {shape.Channels}. If they are no part of the encoding, flag them as navigators.";
+        $"Readouts were left out that have {misfit.SampleCount} samples and {misfit.ChannelCount} channels in encoding space {misfit.EncodingSpace}, "
+        + $"where the scan's first has {shape.Samples} and {shape.Channels} in space {shape.EncodingSpace}. "
+        + "If they are no part of the encoding, flag them as navigators.";
 
     public void Begin(ShotPlace place, in ReadoutHeader readout)
     {
@@ -110,6 +111,8 @@ internal sealed class ShotBuilder
     }
 
     public static bool IsUsable(Span<Complex32> samples) => ComplexVector.Energy(samples.AsFloats()) < GreatestEnergy;
+
+    private static (ushort, ushort, ushort) ShapeOf(in ReadoutHeader readout) => (readout.SampleCount, readout.ChannelCount, readout.EncodingSpace);
 
     private void NotePolarity(Readout readout, int echo, int inReadout)
     {

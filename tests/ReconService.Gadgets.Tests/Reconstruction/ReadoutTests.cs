@@ -78,6 +78,24 @@ public sealed class ReadoutTests
         Assert.Contains(expected, (await Assert.ThrowsAnyAsync<ReconException>(() => Outcome.Of(Small, setting))).Message);
 
     [Fact]
+    public async Task ReadoutsOfAnotherEncodingSpaceAreNotAveragedIn()
+    {
+        var outcome = await Outcome.Of(Small.With(p => p with { Averages = 2 }), edit: (readout, _, _) =>
+        {
+            if (readout.Header[Counter.Average] == 1 && readout.Header[Counter.Line] == 4)
+            {
+                readout.Header.EncodingSpace = 1;
+                readout.Samples.Fill(new(50, 0));
+            }
+
+            return true;
+        });
+
+        Assert.InRange(outcome.ErrorPercent, 0, 0.1);
+        Assert.Contains("in encoding space 1", outcome.Warnings);
+    }
+
+    [Fact]
     public async Task KSpaceBeyondTheMemoryLimitIsRefused() =>
         await Assert.ThrowsAsync<LimitException>(() => Outcome.Of(Small, environment: new() { Limits = new() { MemoryBytes = 200_000 } }));
 
