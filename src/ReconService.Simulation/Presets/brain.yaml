@@ -1,6 +1,6 @@
 version: 1
 name: brain
-description: A head, whose 31P signal is faint; 8 × 8 EPSI at 2410 Hz in 238 s.
+description: A head, whose 31P signal is faint; 8 × 8 EPSI at 2410 Hz in 239 s.
 relaxation: shot-by-shot
 anatomy: true
 protocol: {matrix: [8, 8], shifts: 4, bandwidth-hz: 2410, points: 256, ramp-us: 240, averages: 64, weighted: true, dummies: 10}

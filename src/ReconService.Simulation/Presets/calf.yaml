@@ -1,6 +1,6 @@
 version: 1
 name: calf
-description: A resting calf with three muscles; 16 × 16 EPSI in 157 s.
+description: A resting calf with three muscles; 16 × 16 EPSI in 159 s.
 relaxation: shot-by-shot
 anatomy: true
 protocol: {averages: 8, weighted: true, dummies: 10}

@@ -1,6 +1,6 @@
 version: 1
 name: muscle-phantom
-description: A bottle of the compounds of muscle; 16 × 16 EPSI at 2410 Hz in 284 s.
+description: A bottle of the compounds of muscle; 16 × 16 EPSI at 2410 Hz in 286 s.
 relaxation: shot-by-shot
 anatomy: true
 protocol: {fov-mm: [160, 160, 30], shifts: 4, bandwidth-hz: 2410, averages: 32, weighted: true, dummies: 20}
