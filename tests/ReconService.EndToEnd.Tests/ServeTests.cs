@@ -71,6 +71,7 @@ public sealed class ServeTests : IDisposable
             Needs.Program("bash"), ["-c", "trap '' XFSZ; ulimit -f 100; exec \"$0\" \"$@\"", Programs.Recon, .. ServerProcess.ServeArguments(Data)]);
         start.Environment["DOTNET_EnableWriteXorExecute"] = "0";
         using var server = await ServerProcess.StartAsync(start);
+        Assert.Matches(@"(?m)^recon_disk_faults_total\S* 0\b", await server.MetricsAsync());
         using var client = Connect(server.Grpc);
         await using var call = client.StartScan(Header);
 
@@ -85,7 +86,8 @@ public sealed class ServeTests : IDisposable
     [Fact]
     public async Task FlagsBeatTheEnvironmentWhichBeatsTheFileAndLogsAndMetricsTellOfEachScan()
     {
-        File.WriteAllText(folder["recon.json"], """{ "Recon": { "JsonLogs": true, "Limits": { "Channels": 1, "HeaderMiB": 1 }, "Data": "overridden" } }""");
+        File.WriteAllText(
+            folder["recon.json"], """{ "Recon": { "JsonLogs": true, "Limits": { "Channels": 1, "HeaderMiB": 1 }, "Data": "overridden" } }""");
         ProcessStartInfo start = new(
             Programs.Recon, ServerProcess.ServeArguments(Data, "--config", folder["recon.json"], "--set", "Limits:HeaderMiB=3"));
         (start.Environment["RECON__LIMITS__CHANNELS"], start.Environment["Recon__Limits__HeaderMiB"]) = ("2", "2");

@@ -83,9 +83,11 @@ public sealed class ServerProcess : IDisposable
         Array.ForEach(Directory.GetFiles(Data, "*.mrd", SearchOption.AllDirectories), File.Delete);
     }
 
+    public Task<string> MetricsAsync() => Http.GetStringAsync(new Uri(Console, "/metrics"));
+
     /// <summary>The sum of the samples in /metrics that have this name and, if given, this text in their labels.</summary>
     public async Task<double> MetricAsync(string name, string label = "") => (
-        from line in (await Http.GetStringAsync(new Uri(Console, "/metrics"))).Split('\n')
+        from line in (await MetricsAsync()).Split('\n')
         where line.Split('{', ' ')[0] == name && line.Contains(label, StringComparison.Ordinal)
         select double.Parse(line[Math.Max(line.LastIndexOf('}'), name.Length - 1)..].Split(' ')[1])).Sum();
 

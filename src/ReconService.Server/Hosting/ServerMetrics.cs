@@ -11,6 +11,7 @@ internal sealed class ServerMetrics : IDisposable
     private readonly Meter meter;
     private readonly Counter<long> scans;
     private readonly Counter<double> gadgetTime;
+    private long diskFaults;
 
     /// <summary>The meter's scope is the options, which tells it from that of another server in the same process.</summary>
     public ServerMetrics(ServerOptions options, ScanSlots slots, DataFolder data)
@@ -19,7 +20,6 @@ internal sealed class ServerMetrics : IDisposable
         scans = meter.CreateCounter<long>("recon.scans", description: "Scans that have ended, by origin and state.");
         gadgetTime = meter.CreateCounter<double>("recon.gadget", "s", "Time spent in each gadget.");
         Readouts = meter.CreateCounter<long>("recon.readouts", description: "Readouts taken in.");
-        DiskFaults = meter.CreateCounter<long>("recon.disk.faults", description: "Recordings and results that could not be written.");
         ResultDelay = meter.CreateHistogram<double>(
             "recon.result.delay", "s", "From a live scan's last data to its last result.",
             advice: new() { HistogramBucketBoundaries = [0.01, 0.02, 0.05, 0.1, 0.22, 0.5, 1, 10, 60] });
@@ -29,15 +29,16 @@ internal sealed class ServerMetrics : IDisposable
         meter.CreateObservableCounter("recon.memory.allocated", () => GC.GetTotalAllocatedBytes(), "By", "Managed memory allocated since the start.");
         meter.CreateObservableCounter("recon.cpu", () => Environment.CpuUsage.TotalTime.TotalSeconds, "s", "The process's CPU time.");
 
-        // An alert on a rise needs a value before the first.
-        DiskFaults.Add(0);
+        // An alert on a rise needs a value before the first, which only an observed counter has.
+        meter.CreateObservableCounter(
+            "recon.disk.faults", () => Volatile.Read(ref diskFaults), description: "Recordings and results that could not be written.");
     }
 
     public Counter<long> Readouts { get; }
 
-    public Counter<long> DiskFaults { get; }
-
     public Histogram<double> ResultDelay { get; }
+
+    public void CountDiskFault() => Interlocked.Increment(ref diskFaults);
 
     public void CountScan(ScanInfo scan, ScanSummary? summary)
     {

@@ -26,7 +26,7 @@ internal sealed class Retention(ScanServices server, ScanSlots slots) : Backgrou
             }
             catch (Exception problem) when (PrivateFile.IsDiskFault(problem))
             {
-                server.Metrics.DiskFaults.Add(1);
+                server.Metrics.CountDiskFault();
                 server.Log.DiskFailed(problem, scan.Id, "retention will try this scan again");
             }
         }

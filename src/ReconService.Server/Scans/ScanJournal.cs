@@ -67,7 +67,7 @@ internal sealed class ScanJournal(ScanInfo scan, ScanServices server, ReplyQueue
 
     public void ReportDiskFault(string consequence, Exception problem)
     {
-        server.Metrics.DiskFaults.Add(1);
+        server.Metrics.CountDiskFault();
         server.Log.DiskFailed(problem, scan.Id, consequence);
         Warn($"The server's disk is full or failing: {consequence}. The inline results go on. Free space in its data folder.");
     }
