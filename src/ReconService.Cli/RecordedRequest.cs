@@ -56,7 +56,8 @@ internal static class RecordedRequest
         }
 
         Terminal.Warn(
-            $"The recording asks for the chain '{recorded.Name}', which is not one of ours, so '{Catalogue.AutoChain}' is used. Choose another with --chain.");
+            $"The recording asks for the chain '{recorded.Name}', which is not one of ours, so '{Catalogue.AutoChain}' is used. "
+            + "Choose another with --chain.");
         return recorded with { Name = Catalogue.AutoChain };
     }
 }

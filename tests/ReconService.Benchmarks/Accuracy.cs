@@ -40,7 +40,8 @@ internal static class Accuracy
         };
         var invented = (await BothAsync(faint))
             .Select(outcome => Enumerable.Range(0, Frames).Average(frame => outcome.Against(truth => truth with { Frame = frame }).InventedSignal()));
-        Console.WriteLine($"| Faint signal, curved phase between the trains | signal in empty voxels | {string.Join(" | ", invented.Select(size => $"{size:F2} σ"))} |");
+        Console.WriteLine("| Faint signal, curved phase between the trains | signal in empty voxels | "
+            + $"{string.Join(" | ", invented.Select(size => $"{size:F2} σ"))} |");
         File.WriteAllText(Picture, LinePlot.ToSvg(
             Plot("Slipping echoes and uneven shots", await BothAsync(calf with { Faults = Ghosts })),
                 Plot("β-ATP folded at 3000 Hz", await BothAsync(folded))));

@@ -36,7 +36,8 @@ internal static class IntakeSpeed
             var (fixedCost, cost) = (await CostAsync(server, () => send(brief)), await CostAsync(server, () => send(full)));
             var further = full.Readouts - brief.Readouts;
             Console.WriteLine(
-                $"{name}: {further / (cost.Seconds - fixedCost.Seconds):N0} readouts a CPU second, {(cost.Bytes - fixedCost.Bytes) / further:F1} bytes allocated for each; "
+                $"{name}: {further / (cost.Seconds - fixedCost.Seconds):N0} readouts a CPU second, "
+                + $"{(cost.Bytes - fixedCost.Bytes) / further:F1} bytes allocated for each; "
                 + $"with the fixed cost of {1000 * fixedCost.Seconds:F0} ms, {full.Readouts / cost.Seconds:N0} in a scan of {full.Readouts:N0}");
         }
 
@@ -46,7 +47,8 @@ internal static class IntakeSpeed
         {
             List<double> times = [];
             await CostAsync(server, async () => times.Add((await send()).FromFirstByteMs));
-            Console.WriteLine($"{name}, first byte to last result by the clock: {1000 * full.Readouts / times.Order().ElementAt(Repeats / 2):N0} readouts a second");
+            Console.WriteLine($"{name}, first byte to last result by the clock: "
+                + $"{1000 * full.Readouts / times.Order().ElementAt(Repeats / 2):N0} readouts a second");
         }
     }
 

@@ -17,7 +17,8 @@ public sealed partial class SimulateAndPlanTests : IDisposable
     public async Task ThePlanOfTheCalfProtocolIsThePublishedOne()
     {
         var plan =
-            await PlanAsync("--tissue muscle --tr 300 --matrix 16x16 --voxel 15 --shifts 8 --bandwidth 4819 --points 512 --ramp 120 --averages 8 --weighted --dummies 10");
+            await PlanAsync("--tissue muscle --tr 300 --matrix 16x16 --voxel 15 --shifts 8 --bandwidth 4819 --points 512 --ramp 120 "
+                + "--averages 8 --weighted --dummies 10");
 
         Assert.Equal(157, (double)plan["scan_time_s"]!, 2.5);
         Assert.Equal(0.843, (double)plan["sensitivity_vs_csi"]!, 0.001);

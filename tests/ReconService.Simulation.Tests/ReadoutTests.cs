@@ -68,7 +68,8 @@ public class ReadoutTests
     public void CountersFlagsAndPreparationComeInTheSequencesOrder()
     {
         var scenario =
-            Epsi.WithProtocol("{slices: 2, frames: 2, averages: 3, weighted: true, dummies: 3, reference-shots: true}") with { Receiver = new() { NoiseScans = 5 } };
+            Epsi.WithProtocol("{slices: 2, frames: 2, averages: 3, weighted: true, dummies: 3, reference-shots: true}") with
+            { Receiver = new() { NoiseScans = 5 } };
 
         var headers = scenario.Take().ConvertAll(readout => readout.Header);
 

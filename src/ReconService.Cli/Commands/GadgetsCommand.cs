@@ -31,7 +31,8 @@ internal static class GadgetsCommand
 
     private static Section Describe(GadgetInfo gadget) => new(
         gadget.Name,
-        $"{gadget.Description} Takes {string.Join(", ", gadget.Takes.Select(type => type.Name))}; emits {string.Join(", ", gadget.Emits.Select(type => type.Name).DefaultIfEmpty("nothing"))}.",
+        $"{gadget.Description} Takes {string.Join(", ", gadget.Takes.Select(type => type.Name))}; "
+        + $"emits {string.Join(", ", gadget.Emits.Select(type => type.Name).DefaultIfEmpty("nothing"))}.",
         gadget.Settings);
 
     private static void PrintText(Section section)

@@ -98,7 +98,8 @@ internal static class RunCommand
         return await WithSetting(batch, "phase-correction.save", "true").RunAloneAsync(path, folder, cancellation) == ExitCode.Done
             ? Path.Combine(folder, ReferenceFile)
             : throw new ReconException(
-                $"The reference scan '{path}' is incomplete. Choose another, or give '{Path.Combine(folder, ReferenceFile)}' to use it all the same.");
+                $"The reference scan '{path}' is incomplete. "
+                + $"Choose another, or give '{Path.Combine(folder, ReferenceFile)}' to use it all the same.");
     }
 
     private static Batch WithSetting(Batch batch, string name, string value)

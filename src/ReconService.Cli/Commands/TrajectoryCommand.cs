@@ -21,7 +21,8 @@ internal static class TrajectoryCommand
             using var source = ScanFiles.Open(parsed.GetRequiredValue(input));
             var header = ChainPlanner.ApplyProtocolSettings(source.Header, RecordedRequest.For(parsed, source, usesChain: false).Settings);
             var trajectory = Measure(source, header).Result(parsed.GetValue(nucleus) ?? header.UserParameters.GetValueOrDefault("targetNucleus")
-                ?? throw new UsageException("The header does not say which nucleus the gradient is for. Give it with --nucleus, as in --nucleus 31P."));
+                ?? throw new UsageException("The header does not say which nucleus the gradient is for. "
+                    + "Give it with --nucleus, as in --nucleus 31P."));
             var written = AtomicFile.Write(Path.Combine(parsed.GetRequiredValue(ScanOptions.Out), "trajectory.json"), path =>
             {
                 File.WriteAllBytes(path, trajectory.ToJson());

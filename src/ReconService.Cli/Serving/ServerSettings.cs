@@ -62,7 +62,8 @@ internal sealed class ServerSettings : IDisposable
         catch (Exception problem) when (problem is InvalidOperationException or InvalidDataException or FileNotFoundException)
         {
             throw new UsageException(
-                $"The settings cannot be read. {problem.Message} {(problem is InvalidDataException ? problem.GetBaseException().Message : "")}".Trim());
+                $"The settings cannot be read. {problem.Message}"
+                + (problem is InvalidDataException ? $" {problem.GetBaseException().Message}" : ""));
         }
     }
 

@@ -35,7 +35,8 @@ internal sealed class Average(AverageSettings settings, ScanContext scan) : IGad
         if (shot.Place.Frame < nextFrame)
         {
             scan.WarnOfMissingData($"Shots of frame {shot.Place.Frame} came after it had ended, and were left out. "
-                + "If the sequence interleaves its frames, replay with --set average.interleaved-frames=true; otherwise check readouts.frame-counter.");
+                + "If the sequence interleaves its frames, replay with --set average.interleaved-frames=true; "
+                + "otherwise check readouts.frame-counter.");
             return;
         }
 

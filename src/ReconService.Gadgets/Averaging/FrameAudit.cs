@@ -42,13 +42,15 @@ internal sealed class FrameAudit
     {
         if (empty.Count > 0)
         {
-            yield return $"Frame {frame}: {empty.Count} of {encoding.Lines * encoding.Segments} shots are missing, wholly or in part, from every average ({List(empty)}). "
+            yield return $"Frame {frame}: {empty.Count} of {encoding.Lines * encoding.Segments} shots are missing, wholly or in part, "
+                + $"from every average ({List(empty)}). "
                 + "The frame was made from the rest, so it may show ghosts or blur, and its amplitudes may be off.";
         }
 
         if (thinned.Count > 0)
         {
-            yield return $"Frame {frame}: {thinned.Count} of {encoding.Lines * encoding.Segments} shots are missing, wholly or in part, from some of their averages ({List(thinned)}). "
+            yield return $"Frame {frame}: {thinned.Count} of {encoding.Lines * encoding.Segments} shots are missing, wholly or in part, "
+                + $"from some of their averages ({List(thinned)}). "
                 + "The other averages were used, so only the noise is higher.";
         }
     }

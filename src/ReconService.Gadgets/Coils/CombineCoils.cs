@@ -12,7 +12,8 @@ internal enum Whitening
 
 internal sealed record CombineCoilsSettings
 {
-    [Parameter("Where the channels' noise is measured. 'auto' takes this scan's noise scans, else those of the measurement that the header names, else the data.")]
+    [Parameter("Where the channels' noise is measured. "
+        + "'auto' takes this scan's noise scans, else those of the measurement that the header names, else the data.")]
     public Whitening Whitening { get; init; }
 }
 
@@ -75,7 +76,8 @@ internal sealed class CombineCoils(CombineCoilsSettings settings, ScanContext sc
                 return scanned;
             }
 
-            scan.Warn($"The noise scans have {scanned.Channels} channels and the data has {frame.Rows.Channels}, so the noise was measured from the data.");
+            scan.Warn($"The noise scans have {scanned.Channels} channels and the data has {frame.Rows.Channels}, "
+                + "so the noise was measured from the data.");
         }
 
         return settings.Whitening == Whitening.None ? new(frame.Rows.Channels) : ChannelNoise.FromSpectra(frame);
@@ -100,7 +102,8 @@ internal sealed class CombineCoils(CombineCoilsSettings settings, ScanContext sc
 
         if (scanned is null)
         {
-            scan.Warn("The earlier measurement that the header names for its noise scans was not found, or has none, so the noise was measured from the data.");
+            scan.Warn("The earlier measurement that the header names for its noise scans was not found, or has none, "
+                + "so the noise was measured from the data.");
         }
     }
 }

@@ -39,7 +39,8 @@ internal sealed class AmaresGadget(ScanContext scan, AmaresSettings settings) : 
         var (failed, good) = (fits.Count(fit => fit.Status is FitStatus.PoorFit or FitStatus.NotConverged), fits.Count(fit => fit.Lead is not null));
         if (good == 0 || failed > good)
         {
-            scan.Warn($"The prior '{fits[0].Model.Prior.Name}' fits {(good == 0 ? "no voxel" : "few of the voxels that have signal")}; fit.csv says why. "
+            scan.Warn($"The prior '{fits[0].Model.Prior.Name}' fits {(good == 0 ? "no voxel" : "few of the voxels that have signal")}; "
+                + "fit.csv says why. "
                 + "Check amares.prior, the carrier's shift and the begin time, or raise amares.max-offset.");
         }
     }

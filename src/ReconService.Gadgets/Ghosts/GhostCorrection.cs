@@ -37,7 +37,8 @@ internal sealed class GhostCorrection(GhostCorrectionSettings settings, ScanCont
 
         if (frame.Layout.Encoding.Shifts > MostShifts || frame.Layout.Points > MostPoints)
         {
-            scan.Warn($"Ghosts were not corrected, which is done for up to {MostShifts} shifts and {MostPoints} points. Check protocol.echoTrainShifts and protocol.etl.");
+            scan.Warn($"Ghosts were not corrected, which is done for up to {MostShifts} shifts and {MostPoints} points. "
+                + "Check protocol.echoTrainShifts and protocol.etl.");
             return frame;
         }
 

@@ -93,7 +93,8 @@ internal sealed class PhaseCorrection(PhaseCorrectionSettings settings, ScanCont
             frame);
         if (!hasSignal)
         {
-            scan.Warn("In one frame or more, no line stands out of the noise, so its phase is arbitrary. Use phase-correction.reference-file, or more averages.");
+            scan.Warn("In one frame or more, no line stands out of the noise, so its phase is arbitrary. "
+                + "Use phase-correction.reference-file, or more averages.");
         }
 
         return [.. common.SelectMany((phase, voxel) => new[] { phase, phase * between[voxel] }.Take(frame.Rows.Trains))];

@@ -32,7 +32,9 @@ internal sealed class EchoWindow
         Samples = Math.Min(end, header.SamplesPerEcho ?? end) - First;
         if (Samples < (encoding.IsEpsi ? 1 : 2))
         {
-            throw new ReconException($"A readout of {readout.SampleCount} samples has too few left once its discarded ones and its padding are dropped. Check protocol.numSamples.");
+            throw new ReconException(
+                $"A readout of {readout.SampleCount} samples has too few left once its discarded ones and its padding are dropped. "
+                + "Check protocol.numSamples.");
         }
 
         if (encoding.IsEpsi && (Samples - 1) * DwellUs > header.EchoSpacingUs)
@@ -65,7 +67,8 @@ internal sealed class EchoWindow
             : Samples == 1 ? LobeTimeUs(0)
             : HoldsWholeTrain && lobe is not null ? lobe.MiddleUs
             : dimensions > 0 ? 0
-            : throw new ReconException($"The readouts put the centre of k-space at sample {centre + First}, which is not inside the echo. Give it with --set protocol.centreSample=N.");
+            : throw new ReconException($"The readouts put the centre of k-space at sample {centre + First}, which is not inside the echo. "
+                + "Give it with --set protocol.centreSample=N.");
         for (var sample = 0; sample < Samples; sample++)
         {
             var steps = dimensions > 0 ? (isReversed ? -1 : 1) * Interpolate(
@@ -77,7 +80,8 @@ internal sealed class EchoWindow
 
         var span = Math.Abs(positions[^1] - positions[0]) + encoding.Read.StepK;
         return positions.All(double.IsFinite) && span >= encoding.Read.WidthK / 4 ? positions : throw new ReconException(
-            $"An echo covers {span:G3} steps of k-space, and the matrix has {encoding.Read.WidthK:G3}. A trajectory must be in cycles per encoded field of view; "
+            $"An echo covers {span:G3} steps of k-space, and the matrix has {encoding.Read.WidthK:G3}. "
+            + "A trajectory must be in cycles per encoded field of view; "
             + "without one, check protocol.matrixX, protocol.acqDelayTime and the ramp times.");
     }
 

@@ -36,7 +36,8 @@ internal sealed class EncodingPlan
         var largest = new[] { Read.Voxels, Segments, Phase.Voxels, Phase.Steps, Partition.Voxels, Partition.Steps, Slices }.Max();
         if (largest > limits.Matrix)
         {
-            throw new LimitException($"The header states {largest} voxels or steps along an axis, and the limit on the matrix is {limits.Matrix}. Check the header, or raise the limit.");
+            throw new LimitException($"The header states {largest} voxels or steps along an axis, and the limit on the matrix is {limits.Matrix}. "
+                + "Check the header, or raise the limit.");
         }
 
         if (IsEpsi && Echoes < 2 * Trains)

@@ -56,7 +56,8 @@ internal sealed class ReadoutsGadget : IGadget<ReadoutBatch>
         }
         else if (builder is null)
         {
-            throw new ReconException($"The scan ended with nothing to reconstruct: {(readouts == 0 ? "no readout came" : $"its {readouts} readouts are all dummy scans, navigators or empty")}. Check the sender or the file.");
+            var cause = readouts == 0 ? "no readout came" : $"its {readouts} readouts are all dummy scans, navigators or empty";
+            throw new ReconException($"The scan ended with nothing to reconstruct: {cause}. Check the sender or the file.");
         }
     }
 
@@ -123,7 +124,8 @@ internal sealed class ReadoutsGadget : IGadget<ReadoutBatch>
         var shot = builder.Shot;
         if (builder.Finish() > 0)
         {
-            scan.WarnOfMissingData($"Frame {shot.Place.Frame}: readouts with samples that are NaN, infinite or absurdly large were left out. Check the receiver and the bridge.");
+            scan.WarnOfMissingData($"Frame {shot.Place.Frame}: readouts with samples that are NaN, infinite or absurdly large were left out. "
+                + "Check the receiver and the bridge.");
         }
 
         if (repeats.CameBefore(identity))

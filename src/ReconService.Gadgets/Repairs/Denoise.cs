@@ -33,7 +33,8 @@ internal sealed class Denoise(DenoiseSettings settings, ScanContext scan) : Tran
         }
 
         scan.Report("Components kept by denoising", kept.Length, "", spectra.Frame);
-        scan.Warn("The spectra are denoised: they look cleaner than the measurement was, weak lines lean towards those of other voxels, and the usual error bounds are untrue.");
+        scan.Warn("The spectra are denoised: "
+            + "they look cleaner than the measurement was, weak lines lean towards those of other voxels, and the usual error bounds are untrue.");
         return spectra with { Samples = samples, Treatments = spectra.Treatments | Treatments.Denoised };
     }
 

@@ -60,7 +60,8 @@ internal sealed class ThinSliceMeasurement
         var periods = (int)Math.Min((k.Length - 3) * dwellUs, header.EchoesPerShot * SpacingUs ?? double.MaxValue) / (int)Math.Ceiling(periodUs);
         if (periods <= SettlingPeriods)
         {
-            throw new ReconException($"The readouts span {Math.Max(periods, 0)} periods of the gradient, and at least {SettlingPeriods + 1} are needed. Record one long readout for each shot.");
+            throw new ReconException($"The readouts span {Math.Max(periods, 0)} periods of the gradient, "
+                + $"and at least {SettlingPeriods + 1} are needed. Record one long readout for each shot.");
         }
 
         var steps = (int)Math.Clamp(periodUs / StepUs, 16, 4096);
@@ -74,7 +75,8 @@ internal sealed class ThinSliceMeasurement
         return swing is > 0.6 and < 3
             ? new(MeasuredTrajectory.ProtocolOf(header, Nuclei.Normalise(nucleus)),
                 periodUs, [.. period.Select(value => Math.Round(sign * (value - mean), 4))])
-            : throw new ReconException($"The measured k swings over {swing:G2} times what the voxel size needs. Check the nucleus, the slices' positions and the echo spacing. "
+            : throw new ReconException($"The measured k swings over {swing:G2} times what the voxel size needs. "
+                + "Check the nucleus, the slices' positions and the echo spacing. "
                 + "The phase must turn less than half a cycle from sample to sample: if it does not, move the slices nearer the centre.");
     }
 

@@ -32,7 +32,8 @@ internal sealed class SumEchoes(SumEchoesSettings settings, ScanContext scan) : 
     {
         if (settings.Mode == EchoSum.Complex && frame.Rows.Trains > 1 && !frame.IsPhased)
         {
-            scan.Warn("The trains were summed without phase correction, so they cancel wherever their phases differ. Correct the phase first, or set sum-echoes.mode=magnitude.");
+            scan.Warn("The trains were summed without phase correction, so they cancel wherever their phases differ. "
+                + "Correct the phase first, or set sum-echoes.mode=magnitude.");
         }
 
         var spectra = settings.Mode == EchoSum.Complex

@@ -25,12 +25,14 @@ internal static class PlanWarnings
 
         if (plan.FlatTopUs > 0 && (plan.RampUs < limits.ShortestRampUs || plan.RampUs > limits.LongestRampUs))
         {
-            yield return $"Ramps of {plan.RampUs} µs are outside the range that gives clean echoes, {limits.ShortestRampUs} to {limits.LongestRampUs} µs.";
+            yield return $"Ramps of {plan.RampUs} µs are outside the range that gives clean echoes, "
+                + $"{limits.ShortestRampUs} to {limits.LongestRampUs} µs.";
         }
     }
 
     public static IEnumerable<string> OfOverlaps(ProtocolPlan plan) => Overlaps(plan).Select(pair => pair.ByFolding
-        ? $"{pair.A.Name} and {pair.B.Name} overlap at {pair.A.FoldedHz:+0;-0} Hz, because the spectrum folds. Change the bandwidth, or saturate one of them with CHESS."
+        ? $"{pair.A.Name} and {pair.B.Name} overlap at {pair.A.FoldedHz:+0;-0} Hz, because the spectrum folds. "
+            + "Change the bandwidth, or saturate one of them with CHESS."
         : $"{pair.A.Name} and {pair.B.Name} overlap at {pair.A.ShiftPpm:0.00} ppm, whatever the bandwidth.");
 
     /// <summary>The pairs of lines that meet above half their height.</summary>

@@ -69,7 +69,8 @@ internal static class ScenarioChecks
         return
         [
             (neededMs * protocol.Slices > protocol.TrMs,
-                $"The acquisition takes {neededMs * protocol.Slices:0.#} ms, which does not fit into a TR of {protocol.TrMs} ms. Raise TR, or take fewer points."),
+                $"The acquisition takes {neededMs * protocol.Slices:0.#} ms, which does not fit into a TR of {protocol.TrMs} ms. "
+                + "Raise TR, or take fewer points."),
             (protocol.Slices > 1 && protocol.IsVolume, "Several slices need an epsi or csi scan without partitions."),
             (timing.SamplesPerReadout > ushort.MaxValue,
                 $"A readout cannot hold {timing.SamplesPerReadout} samples. Take fewer points, or no long ADC."),

@@ -77,7 +77,8 @@ internal sealed class PriorFile
                 .FirstOrDefault(column => row[column].Length > 0) is > 0 and var beyond)
             {
                 throw Refuse(
-                    $"cell {row.CellName(beyond)} lies beyond the last named line. Name its column, or put quotes around cells that hold a separator.");
+                    $"cell {row.CellName(beyond)} lies beyond the last named line. "
+                    + "Name its column, or put quotes around cells that hold a separator.");
             }
         }
 

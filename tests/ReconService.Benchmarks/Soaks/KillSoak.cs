@@ -52,7 +52,8 @@ internal static class KillSoak
         }
 
         Console.WriteLine(
-            $"{kills} kills, after {counts.Min(count => count.Acknowledged):N0} to {counts.Max(count => count.Acknowledged):N0} acknowledged readouts "
+            $"{kills} kills, "
+            + $"after {counts.Min(count => count.Acknowledged):N0} to {counts.Max(count => count.Acknowledged):N0} acknowledged readouts "
             + $"of {scan.Shots.Sum(shot => shot.Count):N0}: {counts.Sum(count => count.Acknowledged):N0} acknowledged in all, "
             + $"{counts.Sum(count => count.Recorded):N0} recorded, and every resumed scan identical to the unbroken one");
     }

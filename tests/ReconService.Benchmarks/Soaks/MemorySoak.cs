@@ -61,7 +61,8 @@ internal static class MemorySoak
         using var process = Process.GetProcessById(server.Id);
         var (start, ended) = (process.TotalProcessorTime, server.EndedScans);
         using MrdClient scanner = new(server.Mrd);
-        var replies = await scanner.ExchangeAsync(MrdRequest.Preamble(new(), MrdHeaderXml.Write(scan.Header, withIdentifiers: false)).Concat(scan.Read()));
+        var preamble = MrdRequest.Preamble(new(), MrdHeaderXml.Write(scan.Header, withIdentifiers: false));
+        var replies = await scanner.ExchangeAsync(preamble.Concat(scan.Read()));
         await Wait.UntilAsync(() => server.EndedScans > ended, "the scan has ended");
 
         Assert.Equal(frames, replies.OfType<MrdImage>().Count(image => image.Header.DataType == MrdDataType.ComplexFloat));

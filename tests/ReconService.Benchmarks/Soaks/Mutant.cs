@@ -136,7 +136,8 @@ internal sealed partial class Mutant
     private string ChangeCounter()
     {
         var (counter, value, adds) = ((Counter)random.Next((int)Counter.User1), Pick<ushort>(Counts), random.Next(3) == 0);
-        return ChangeHeaders($"{counter} {(adds ? "+=" : "=")} {value}", (ref header) => header[counter] = (ushort)(value + (adds ? header[counter] : 0)));
+        return ChangeHeaders(
+            $"{counter} {(adds ? "+=" : "=")} {value}", (ref header) => header[counter] = (ushort)(value + (adds ? header[counter] : 0)));
     }
 
     private string ChangeField()

@@ -56,7 +56,8 @@ internal static partial class MutationSoak
         var warned = outcomes.Count(outcome => outcome.Answer is { Error: null, HasWarning: true });
         using var process = Process.GetProcessById(server.Id);
         Console.WriteLine(
-            $"{chosen.Length:N0} mutations: {refused:N0} ended in an error, {warned:N0} with warnings, {chosen.Length - refused - warned:N0} with neither; "
+            $"{chosen.Length:N0} mutations: "
+            + $"{refused:N0} ended in an error, {warned:N0} with warnings, {chosen.Length - refused - warned:N0} with neither; "
             + $"peak {process.PeakWorkingSet64 / 1e6:F0} MB resident; the slowest took {slowest.Seconds:F1} s ({slowest.Mutant})");
     }
 
@@ -102,7 +103,8 @@ internal static partial class MutationSoak
         List<byte[]> requests =
         [
             new Wire.ReconstructRequest { Start = start }.ToByteArray(),
-            .. new ReadoutsEncoder().Encode(mutant.ToBatch(), 0).Select(readouts => new Wire.ReconstructRequest { Readouts = readouts }.ToByteArray()),
+            .. new ReadoutsEncoder().Encode(mutant.ToBatch(), 0)
+                .Select(readouts => new Wire.ReconstructRequest { Readouts = readouts }.ToByteArray()),
         ];
         mutant.Damage(requests);
         using var call = client.Invoker.AsyncDuplexStreamingCall(ReconstructMethod.Definition, null, default);
@@ -122,7 +124,8 @@ internal static partial class MutationSoak
                 ? new(null, responses.Exists(response => response.Warning is not null))
                 : throw new ReconException("The call ended without a summary.");
         }
-        catch (RpcException refusal) when (refusal.StatusCode is StatusCode.InvalidArgument or StatusCode.FailedPrecondition or StatusCode.ResourceExhausted)
+        catch (RpcException refusal)
+            when (refusal.StatusCode is StatusCode.InvalidArgument or StatusCode.FailedPrecondition or StatusCode.ResourceExhausted)
         {
             return new(refusal.Status.Detail, HasWarning: false);
         }

@@ -59,7 +59,8 @@ internal sealed class SoakScan(Scenario scenario, string chain = Catalogue.AutoC
     {
         using MrdClient scanner = new(server);
         var receiving = scanner.ReceiveAllAsync();
-        scanner.Send([.. MrdRequest.Preamble(new() { Name = chain }, MrdHeaderXml.Write(Header, withIdentifiers: false)), .. Shots[..(Shots.Length / 2)]]);
+        scanner.Send(MrdRequest.Preamble(new() { Name = chain }, MrdHeaderXml.Write(Header, withIdentifiers: false)));
+        scanner.Send(Shots[..(Shots.Length / 2)]);
         await (halfway ?? Task.CompletedTask);
         scanner.Send([.. Shots[(Shots.Length / 2)..], new MrdClose()]);
         var replies = await receiving.Patiently();

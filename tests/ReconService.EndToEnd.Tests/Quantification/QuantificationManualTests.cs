@@ -55,7 +55,8 @@ public sealed partial class QuantificationManualTests : IDisposable
             await desk.RunAsync($"simulate head.yaml --with receiver.load={load} --out loaded.mrd");
             await desk.RunAsync($"simulate head.yaml --with receiver.load={load} {steam} --out steam.mrd");
             await desk.RunAsync(
-                "quantify reciprocity loaded.mrd --voltage-series steam.mrd --calibration flask/reciprocity-calibration.json --prior brain --out other");
+                "quantify reciprocity loaded.mrd --voltage-series steam.mrd "
+                + "--calibration flask/reciprocity-calibration.json --prior brain --out other");
             desk.Mean("other", "PCr").IsWithin(3, 2.85, "mmol/L");
         }
 
