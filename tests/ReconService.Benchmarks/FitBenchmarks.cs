@@ -8,13 +8,13 @@ using ReconService.Spectroscopy;
 
 namespace ReconService.Benchmarks;
 
-/// <summary>The speed of AMARES and HLSVD. The peers' times are those measured on the build machine, on one core.</summary>
+/// <summary>The speed of AMARES and HLSVD. The peers' times are those of docs/performance.md.</summary>
 internal static class FitBenchmarks
 {
     private const string Example = "../shared/real/fit/simulated-brain-7t.nii.gz";
     private const string ExamplePrior = "../shared/real/prior-knowledge/brain-7t.csv";
-    private const double PyAmaresMs = 960;
-    private const double HlsvdProMs = 28;
+    private const double PyAmaresMs = 353;
+    private const double HlsvdProMs = 35;
 
     public static Task AmaresAsync()
     {
