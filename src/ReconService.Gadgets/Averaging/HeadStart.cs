@@ -16,37 +16,41 @@ internal sealed class HeadStart(EncodingPlan encoding)
     private readonly bool splits = encoding is { IsEpsi: true, Phase.Steps: >= LeastSteps }
         && encoding.Phase.Positions()[^1] >= LeastShareOfWidth * encoding.Phase.WidthK;
 
-    private (FrameSum Sum, int Shots, RowStore? Reference, KSpace Head)? early;
+    private (Source Source, KSpace Head)? early;
 
     /// <summary>Whether the last line seems all that is left. True once a frame at most, since the header may understate the averages.</summary>
-    public bool IsDue(FrameSum sum, int line) => splits && line == lastLine && sum != early?.Sum && sum.IsCheapToCopy
+    public bool IsDue(FrameSum sum, int line) => splits && line == lastLine && sum != early?.Source.Sum && sum.IsCheapToCopy
         && Enumerable.Range(0, lastLine).Any(earlier => sum.Counts.Most(earlier, 0) >= (encoding.Header.Averages ?? 1))
         && Enumerable.Range(0, lastLine).All(sum.Counts.IsWhole);
 
-    public void SendHead(FrameSum sum, RowStore? reference, IGadgetOutput output)
-    {
-        early = (sum, ShotsInHead(sum), reference, AsHead(sum.Snapshot(lastLine, reference), output));
-    }
+    public void SendHead(FrameSum sum, RowStore? reference, IGadgetOutput output) =>
+        early = (SourceOf(sum, reference), AsHead(sum.Snapshot(lastLine, reference), output));
 
     /// <summary>Sends what is left of a frame that has ended; its head too, unless the early one still holds.</summary>
     public void SendRest(FrameSum sum, RowStore? reference, IGadgetOutput output)
     {
         // Gaps are filled from the other lines, so a last line that has some stays with them.
-        var last = splits && ShotsInHead(sum) > 0 && sum.Counts.IsWhole(lastLine) ? sum.FinishLine(lastLine) : null;
-        var sent = early;
-        early = null;
-        if (last is not null && sent is { Head: var head } && sent == (sum, ShotsInHead(sum), reference, head))
+        var source = SourceOf(sum, reference);
+        var inParts = splits && source.Shots > 0 && sum.Counts.IsWhole(lastLine);
+        var head = TakeEarlyHead(inParts ? source : null);
+        if (!inParts)
         {
-            sum.Release();
-            last.Head = head;
+            output.Emit(sum.Finish(reference));
+            return;
+        }
+
+        var last = sum.FinishLine(lastLine);
+        if (head is null)
+        {
+            head = AsHead(sum.Finish(reference), output);
         }
         else
         {
-            sent?.Head.Rows.Release();
-            last?.Head = AsHead(sum.Finish(reference), output);
+            sum.Release();
         }
 
-        output.Emit(last ?? sum.Finish(reference));
+        last.Head = head;
+        output.Emit(last);
     }
 
     private static KSpace AsHead(KSpace part, IGadgetOutput output)
@@ -56,5 +60,21 @@ internal sealed class HeadStart(EncodingPlan encoding)
         return part;
     }
 
-    private int ShotsInHead(FrameSum sum) => sum.Counts.Shots - sum.Counts.ShotsIn(lastLine);
+    // A head that was made from anything else is dropped.
+    private KSpace? TakeEarlyHead(Source? source)
+    {
+        (var sent, early) = (early, null);
+        if (sent?.Source == source)
+        {
+            return sent?.Head;
+        }
+
+        sent?.Head.Rows.Release();
+        return null;
+    }
+
+    private Source SourceOf(FrameSum sum, RowStore? reference) => new(sum, sum.Counts.Shots - sum.Counts.ShotsIn(lastLine), reference);
+
+    /// <summary>What a head is made from. Shots are only ever added, so their number outside the last line tells whether it has changed.</summary>
+    private sealed record Source(FrameSum Sum, int Shots, RowStore? Reference);
 }

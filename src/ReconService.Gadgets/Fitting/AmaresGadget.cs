@@ -40,8 +40,7 @@ internal sealed class AmaresGadget(ScanContext scan, AmaresSettings settings) : 
         if (good == 0 || failed > good)
         {
             scan.Warn($"The prior '{fits[0].Model.Prior.Name}' fits {(good == 0 ? "no voxel" : "few of the voxels that have signal")}; "
-                + "fit.csv says why. "
-                + "Check amares.prior, the carrier's shift and the begin time, or raise amares.max-offset.");
+                + "fit.csv says why. Check amares.prior, the carrier's shift and the begin time, or raise amares.max-offset.");
         }
     }
 }

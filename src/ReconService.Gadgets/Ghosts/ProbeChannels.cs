@@ -45,7 +45,7 @@ internal sealed class ProbeChannels
     }
 
     /// <summary>For the strongest modes of whitened samples, and at least one: the weights of the channels as received.</summary>
-    public Complex[][] Modes(float[] white, int most = 1) => channels == 1
+    public Complex[][] Modes(float[] white, int most) => channels == 1
         ? [[1]]
         : [.. LeadingComponents.Extract(white, channels, white.Length / (2 * channels), Iterations).Take(most).Select(WeightsOf)
             .DefaultIfEmpty(new Complex[channels])];

@@ -88,17 +88,8 @@ internal sealed class PhaseField
 
     private static double NewtonSlope(Complex[] profile)
     {
-        Complex Moment(double centre, int order)
-        {
-            Complex sum = 0;
-            for (var position = 0; position < profile.Length; position++)
-            {
-                sum += (order == 0 ? 1 : order == 1 ? position - centre : (position - centre) * (position - centre)) * profile[position];
-            }
-
-            return sum;
-        }
-
+        Complex Moment(double centre, int order) =>
+            profile.Select((value, position) => Math.Pow(position - centre, order) * value).Aggregate(Complex.Add);
         var level = Complex.FromPolarCoordinates(1, -Moment(0, 0).Phase);
         var centre = (level * Moment(0, 1)).Real / (level * Moment(0, 0)).Real;
         var (curvature, limit) = ((level * Moment(centre, 2)).Real, Math.PI / profile.Length);

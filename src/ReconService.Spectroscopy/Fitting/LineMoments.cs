@@ -36,8 +36,9 @@ internal sealed class LineMoments
     public void Subtract(int k, LineValues line, double size, Span<Vector<double>> residual)
     {
         var dwell = fid.Time.DwellSeconds;
-        (lines[k], series[k].First, series[k].Ratio) =
-            (line, Polar(line.Amplitude, line.Phase), Polar(Math.Exp(-line.Alpha * dwell), 2 * Math.PI * line.Hz * dwell));
+        lines[k] = line;
+        series[k].First = Complex.FromPolarCoordinates(line.Amplitude, line.Phase);
+        series[k].Ratio = Complex.FromPolarCoordinates(Math.Exp(-line.Alpha * dwell), 2 * Math.PI * line.Hz * dwell);
         LineKernels.Subtract(line, series[k].First, series[k].Ratio, size, fid, residual, signals[k]);
     }
 
@@ -67,7 +68,7 @@ internal sealed class LineMoments
         for (var k = 0; k < lines.Length; k++)
         {
             var row = WithEarlierLines(k);
-            series[k].Fall = Polar(Math.Exp(-lines[k].Alpha * dwell * points), 2 * Math.PI * lines[k].Hz * dwell * points);
+            series[k].Fall = Complex.FromPolarCoordinates(Math.Exp(-lines[k].Alpha * dwell * points), 2 * Math.PI * lines[k].Hz * dwell * points);
             isGeometric[k] = degree == 1 && lines[k].Beta == 0 && fid.Weights[0] == 1 && lines[k].Alpha * points * dwell > LeastDecay;
             LineKernels.Moments(signals[k], narrowed, times, row.Slice(lines.Length * Powers, degree + 1));
             for (var l = 0; l <= k; l++)
@@ -83,12 +84,6 @@ internal sealed class LineMoments
                 }
             }
         }
-    }
-
-    private static Complex Polar(double size, double radians)
-    {
-        var (sin, cos) = Math.SinCos(radians);
-        return new(size * cos, size * sin);
     }
 
     // For Lorentzian lines the product is c·qⁿ. With S_p = Σ nᵖ·qⁿ over n < N, summing by parts gives

@@ -39,7 +39,7 @@ internal sealed class SecondPoolSearch(LineModel model, WeightedFid fid, Matched
             spectrum.Load(Solver.Residual);
         }
 
-        return both is null ? null : both with { HasMergedPools = both.Resolution(line, twin) <= 1 };
+        return both;
     }
 
     // A line on a bound, or a far broader one, has gone after something else, such as the flank of a compound that the prior lacks.

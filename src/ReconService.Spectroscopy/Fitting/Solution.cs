@@ -13,8 +13,8 @@ internal sealed record Solution(LineModel Model, double[] Parameters, double Off
     /// <summary>JᵀJ, by rows.</summary>
     public required double[] Normal { get; init; }
 
-    /// <summary>Whether the split line's twins overlap, so that only their sum and centre mean anything.</summary>
-    public bool HasMergedPools { get; init; }
+    /// <summary>Whether the two pools of one tissue's split line overlap, so that only their sum and centre mean anything.</summary>
+    public bool HasMergedPools => Model is { SplitLine: { } line, SecondField.IsFree: false } && Resolution(line, Lines.Length - 1) <= 1;
 
     public LineValues[] Lines { get; } = [.. Model.Lines.Select(line => LineValues.Of(Model, line, Parameters, OffsetHz))];
 
