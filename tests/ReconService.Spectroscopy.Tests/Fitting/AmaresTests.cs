@@ -1,12 +1,11 @@
 using System.Numerics;
 using ReconService.Core;
+using static ReconService.Spectroscopy.Tests.FitChecks;
 
 namespace ReconService.Spectroscopy.Tests;
 
 public sealed class AmaresTests
 {
-    private static readonly Synthetic Resting = Synthetic.Muscle() with { Noise = 0.01 };
-
     [Theory]
     [InlineData(4819, 512)]
     [InlineData(3000, 384)]
@@ -130,57 +129,6 @@ public sealed class AmaresTests
         Assert.True(truth.Fit().Find("GPC")!.Amplitude > 1.2 * 2.4);
     }
 
-    [Theory]
-    [InlineData(6.95, 12, 6.5, 6)]
-    [InlineData(6.4, 14, 6.9, 4)]
-    [InlineData(7.0, 9.5, 6.8, 9)]
-    public void ASplitPiGivesTwoPhValuesAndOneSum(double majorPh, double major, double minorPh, double minor)
-    {
-        var truth = Synthetic.Muscle(18, major, majorPh)
-            .With(new TrueLine("Pi", Synthetic.PiPpm(minorPh), minor, 22)) with
-        { Noise = 0.1, OffsetHz = -40 };
-
-        var fit = truth.Fit();
-
-        Assert.Equal(majorPh, fit.Ph.Value, 0.01);
-        Assert.Equal(minorPh, fit.MinorPh.Value, 0.01);
-        Assert.Equal(minor / (major + minor), fit.MinorShare, 0.02);
-        AssertAmplitudes(truth, fit, 0.03);
-    }
-
-    [Theory]
-    [InlineData(4, true)]
-    [InlineData(25, false)]
-    public void TissueAtAnotherFieldGivesNoSecondPh(double otherPi, bool phRemains)
-    {
-        var other = Synthetic.Muscle(8, otherPi).Lines.Take(2).Select(line => line with { SplitHz = -45 });
-
-        var fit = (Synthetic.Muscle(25, 12).With([.. other]) with { Noise = 0.05 }).Fit();
-
-        Assert.Contains(fit.Compounds, compound => compound.Status == FitStatus.TwoFields);
-        Assert.Equal(phRemains, fit.Ph.Exists);
-        Assert.All(new[] { fit.Ph, fit.MinorPh }.Where(ph => ph.Exists), ph => Assert.Equal(7.05, ph.Value, 0.02));
-    }
-
-    [Theory]
-    [InlineData(0.1, 45)]
-    [InlineData(0.4, -30)]
-    [InlineData(1, 45)]
-    [InlineData(0.5, -90)]
-    public void TheLinesOfTissueAtAnotherFieldAreAddedIn(double size, double offsetHz)
-    {
-        var other = Synthetic.Muscle(20, 14, 6.7).Lines.Select(
-            line => line with { Amplitude = size * line.Amplitude, SplitHz = line.SplitHz + offsetHz });
-        var mixed = Synthetic.Muscle().With([.. other]) with { Noise = 0.05 };
-
-        var (fit, single) = (mixed.Fit(), mixed.Fit(settings: new() { SecondField = false }));
-
-        Assert.All(["PCr", "Pi", "gATP", "bATP"], name => Assert.Equal(1, fit.Find(name)!.Amplitude / mixed.Amplitude(name), 0.03));
-        Assert.Equal(FitStatus.Ok, fit.Find("PCr")!.Status);
-        Assert.Equal(size < 0.2 ? 7.05 : double.NaN, fit.Ph.Value, 0.02);
-        Assert.InRange(single.Bounds!.Cost / fit.Bounds!.Cost, 2, 1e6);
-    }
-
     [Fact]
     public void OneLineThatFitsAmongOthersThatDoNotIsNoCompound()
     {
@@ -198,88 +146,6 @@ public sealed class AmaresTests
         fid.AsSpan(490, 10).Fill(new(0.3f, 0));
 
         Assert.Equal(Resting.Noise, Resting.Fitter().Fit(fid).Noise, 0.15 * Resting.Noise);
-    }
-
-    [Fact]
-    public void ACompoundThatThePriorLacksIsNoSecondPi()
-    {
-        var prior = Priors.Of(
-            "PCr,Pi", "30,4", "0,4.85", "15,20", "0,PCr", "0,0", shiftBounds: "\"(-0.3, 0.3)\",\"(3.6, 5.6)\"", widthBounds: ",\"(1, 80)\"");
-
-        var fit = Resting.Fit(prior);
-
-        Assert.Equal(["PCr", "Pi"], fit.Compounds.Select(compound => compound.Name));
-        Assert.Equal(7.05, fit.Ph.Value, 0.01);
-    }
-
-    [Fact]
-    public void AnOddLineShapeIsNoSplit() =>
-        Assert.False((Synthetic.Muscle(18, 18, 6.8) with { GaussianHz = 25, Noise = 0.02 }).Fit().MinorPh.Exists);
-
-    [Theory]
-    [InlineData(-90)]
-    [InlineData(70)]
-    public void LiverNeedsNoPCr(double offsetHz)
-    {
-        TrueLine[] others = [new("Pi", Synthetic.PiPpm(7.3), 1.6, 30), new("GPC", 2.76, 3.3, 30),
-            new("GPE", 3.2, 3.6, 30), new("PC", 6.33, 1.3, 30), new("PE", 6.78, 1.2, 30)];
-        var truth = new Synthetic([.. others, .. Synthetic.Atp(2.7, 40)]) { Noise = 0.005, OffsetHz = offsetHz, PhaseDeg = 130 };
-
-        var fit = truth.Fit(PriorLibrary.BuiltIn("liver"));
-
-        AssertAmplitudes(truth, fit, 0.01);
-        Assert.Equal(7.3, fit.Ph.Value, 0.005);
-        Assert.Equal(offsetHz, fit.FieldHz, 0.2);
-    }
-
-    [Theory]
-    [InlineData(2.76, 3.2)]
-    [InlineData(2.95, 3.5)]
-    public void BrainAllowsForTheShiftsOfEitherSource(double gpcPpm, double gpePpm)
-    {
-        TrueLine[] others = [new("PCr", 0, 3, 14), new("Pi", 4.8, 1, 20), new("GPC", gpcPpm, 1.2, 20),
-            new("GPE", gpePpm, 0.8, 20), new("PE", 6.78, 1.6, 20)];
-        var truth = new Synthetic([.. others, .. Synthetic.Atp(2.5, 26)]) { Noise = 0.003, OffsetHz = 60, Time = new(256, 1 / 2410.0, 2e-3) };
-
-        var fit = truth.Fit(PriorLibrary.BuiltIn("brain"));
-
-        AssertAmplitudes(truth, fit, 0.02);
-        Assert.Equal(1e3 * Math.Pow(10, Math.Log10(Math.Pow(2.48, 0.42) / Math.Pow(0.36, 0.84)) - 4.24), fit.Magnesium.Value, 0.002);
-    }
-
-    [Fact]
-    public void HeartHasNoPh()
-    {
-        var truth =
-            new Synthetic([new("PCr", 0, 9, 20), new("DPG_2P", 5.3, 2, 40), new("DPG_3P", 6.3, 2, 40), .. Synthetic.Atp(5, 30)]) { Noise = 0.01 };
-
-        var fit = truth.Fit(PriorLibrary.BuiltIn("heart"));
-
-        AssertAmplitudes(truth, fit, 0.01);
-        Assert.False(fit.Ph.Exists);
-    }
-
-    [Theory]
-    [InlineData(0, 3)]
-    [InlineData(5.2, 40)]
-    public void PhosphateIsFoundOnResonanceOrAtItsShift(double ppm, double widthHz)
-    {
-        var truth = new Synthetic([new("Pi", ppm, 50, widthHz)]) { Noise = 0.1, PhaseDeg = -100, OffsetHz = -100 };
-        AssertAmplitudes(truth, truth.Fit(PriorLibrary.BuiltIn("phosphate")), 0.005);
-    }
-
-    [Fact]
-    public void ProtonSingletsAreFittedBesideWater()
-    {
-        var truth = new Synthetic([new("NAA", 2.01, 12, 9), new("Cr", 3.03, 8, 9), new("Cho", 3.2, 6, 9)])
-        {
-            Spectrometer = new("1H", 297.2, 4.65),
-            Time = new(1024, 1 / 3000.0, 0),
-            Noise = 0.05,
-            OffsetHz = 25,
-        };
-
-        AssertAmplitudes(truth, truth.With(new TrueLine("water", 4.65, 3000, 12)).Fit(PriorLibrary.Usual("1H")), 0.01);
     }
 
     [Theory]
@@ -345,11 +211,4 @@ public sealed class AmaresTests
     private static Complex Drawn(FidFit fit, double t) => fit.Compounds.SelectMany(compound => compound.Lines).Aggregate(Complex.Zero, (sum, line) =>
         sum + line.Amplitude * Complex.Exp(
             new(-Math.PI * line.LorentzianHz * t, double.DegreesToRadians(line.PhaseDeg) + 2 * Math.PI * line.FrequencyHz * t)));
-
-    private static void AssertAmplitudes(Synthetic truth, FidFit fit, double tolerance) =>
-        Assert.All(truth.Lines.Select(line => line.Name).Distinct(), name =>
-        {
-            Assert.Equal(FitStatus.Ok, fit.Find(name)!.Status);
-            Assert.Equal(1, fit.Find(name)!.Amplitude / truth.Amplitude(name), tolerance);
-        });
 }

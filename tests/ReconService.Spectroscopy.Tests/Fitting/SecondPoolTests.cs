@@ -1,7 +1,76 @@
+using static ReconService.Spectroscopy.Tests.FitChecks;
+
 namespace ReconService.Spectroscopy.Tests;
 
 public sealed class SecondPoolTests
 {
+    [Theory]
+    [InlineData(6.95, 12, 6.5, 6)]
+    [InlineData(6.4, 14, 6.9, 4)]
+    [InlineData(7.0, 9.5, 6.8, 9)]
+    public void ASplitPiGivesTwoPhValuesAndOneSum(double majorPh, double major, double minorPh, double minor)
+    {
+        var truth = Synthetic.Muscle(18, major, majorPh)
+            .With(new TrueLine("Pi", Synthetic.PiPpm(minorPh), minor, 22)) with
+        { Noise = 0.1, OffsetHz = -40 };
+
+        var fit = truth.Fit();
+
+        Assert.Equal(majorPh, fit.Ph.Value, 0.01);
+        Assert.Equal(minorPh, fit.MinorPh.Value, 0.01);
+        Assert.Equal(minor / (major + minor), fit.MinorShare, 0.02);
+        AssertAmplitudes(truth, fit, 0.03);
+    }
+
+    [Theory]
+    [InlineData(4, true)]
+    [InlineData(25, false)]
+    public void TissueAtAnotherFieldGivesNoSecondPh(double otherPi, bool phRemains)
+    {
+        var other = Synthetic.Muscle(8, otherPi).Lines.Take(2).Select(line => line with { SplitHz = -45 });
+
+        var fit = (Synthetic.Muscle(25, 12).With([.. other]) with { Noise = 0.05 }).Fit();
+
+        Assert.Contains(fit.Compounds, compound => compound.Status == FitStatus.TwoFields);
+        Assert.Equal(phRemains, fit.Ph.Exists);
+        Assert.All(new[] { fit.Ph, fit.MinorPh }.Where(ph => ph.Exists), ph => Assert.Equal(7.05, ph.Value, 0.02));
+    }
+
+    [Theory]
+    [InlineData(0.1, 45)]
+    [InlineData(0.4, -30)]
+    [InlineData(1, 45)]
+    [InlineData(0.5, -90)]
+    public void TheLinesOfTissueAtAnotherFieldAreAddedIn(double size, double offsetHz)
+    {
+        var other = Synthetic.Muscle(20, 14, 6.7).Lines.Select(
+            line => line with { Amplitude = size * line.Amplitude, SplitHz = line.SplitHz + offsetHz });
+        var mixed = Synthetic.Muscle().With([.. other]) with { Noise = 0.05 };
+
+        var (fit, single) = (mixed.Fit(), mixed.Fit(settings: new() { SecondField = false }));
+
+        Assert.All(["PCr", "Pi", "gATP", "bATP"], name => Assert.Equal(1, fit.Find(name)!.Amplitude / mixed.Amplitude(name), 0.03));
+        Assert.Equal(FitStatus.Ok, fit.Find("PCr")!.Status);
+        Assert.Equal(size < 0.2 ? 7.05 : double.NaN, fit.Ph.Value, 0.02);
+        Assert.InRange(single.Bounds!.Cost / fit.Bounds!.Cost, 2, 1e6);
+    }
+
+    [Fact]
+    public void ACompoundThatThePriorLacksIsNoSecondPi()
+    {
+        var prior = Priors.Of(
+            "PCr,Pi", "30,4", "0,4.85", "15,20", "0,PCr", "0,0", shiftBounds: "\"(-0.3, 0.3)\",\"(3.6, 5.6)\"", widthBounds: ",\"(1, 80)\"");
+
+        var fit = Resting.Fit(prior);
+
+        Assert.Equal(["PCr", "Pi"], fit.Compounds.Select(compound => compound.Name));
+        Assert.Equal(7.05, fit.Ph.Value, 0.01);
+    }
+
+    [Fact]
+    public void AnOddLineShapeIsNoSplit() =>
+        Assert.False((Synthetic.Muscle(18, 18, 6.8) with { GaussianHz = 25, Noise = 0.02 }).Fit().MinorPh.Exists);
+
     [Theory]
     [InlineData(6.92, 10)]
     [InlineData(6.88, 10)]
